@@ -1,0 +1,1 @@
+"""What answers HTTP, and what the API and the workers share."""

@@ -1,0 +1,1 @@
+"""The public contract: shared field types, then one module a model."""

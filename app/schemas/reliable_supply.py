@@ -1,0 +1,225 @@
+"""`reliable_supply`: which depots to open, trading cost, distance and on-time delivery."""
+
+from collections.abc import Iterator
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from app.schemas.base import Count, Id, Input, NonNegative, Output, Share
+from app.schemas.faults import Fault, quoted
+from app.schemas.instance import BaseInstance, Detour
+from app.schemas.model import Model
+from app.schemas.options import BaseOptions
+from app.schemas.pairs import Between, Pairs, UncertainPairs, has_value
+from app.schemas.results import Flow, Sense
+from app.schemas.tables import FilledTable, KeyedBy, RefersTo, Row, Status
+from app.schemas.uncertain import Uncertain
+
+_LANES = Between("sites", "customers")
+
+
+class Site(Row):
+    """A candidate depot."""
+
+    fixed_cost: NonNegative = 0
+    """The cost of having it open."""
+    capacity: NonNegative | None = None
+    """The most demand that it can serve. Left out, there is no limit."""
+    handling_cost: NonNegative = 0
+    """The cost of each unit that passes through it."""
+    status: Status = "optional"
+
+
+class Customer(Row):
+    """A place that needs supplies."""
+
+    demand: Uncertain
+    """How much it needs: a number or a distribution."""
+    deadline: NonNegative | None = None
+    """The time within which a delivery is on time."""
+
+
+class Instance(BaseInstance):
+    """Candidate depots, their customers and the lanes between them."""
+
+    sites: FilledTable[Site]
+    """The candidate depots."""
+    customers: FilledTable[Customer]
+    """The customers."""
+    distance: Annotated[Pairs | None, Between("sites", "customers", from_positions=True)] = None
+    """Sites × customers. Left out, it comes from positions."""
+    detour: Detour = 1
+    transport_cost: Annotated[Pairs | None, _LANES] = None
+    """Sites × customers: the cost of moving one unit."""
+    transport_rate: Annotated[Pairs | None, _LANES] = None
+    """Sites × customers: the cost a unit and unit of distance. With neither cost field, 1."""
+    speed: Annotated[UncertainPairs | None, _LANES] = None
+    """Sites × customers. Without it and the deadlines, reliability is null."""
+    objective: Literal["cost", "distance", "reliability"] = "cost"
+    """What to make best. `distance` is summed over customers, not weighted by demand."""
+    max_cost: NonNegative | None = None
+    """The highest cost allowed."""
+    max_total_distance: NonNegative | None = None
+    """The highest summed distance allowed."""
+    min_reliability: Share | None = None
+    """The least share of demand that must be expected on time."""
+    min_sites: Count | None = None
+    """The fewest sites to open."""
+    max_sites: Count | None = None
+    """The most sites to open."""
+    max_distance: NonNegative | None = None
+    """The longest lane that may be used."""
+    sourcing: Literal["single", "split"] = "single"
+    """Whether a customer is served by one site, or may be shared among several."""
+    capacity_confidence: Annotated[float, Field(ge=0.5, le=0.999)] = 0.5
+    """The chance with which each site's random demand must fit. Above 0.5 it needs `single`."""
+
+    @property
+    def sense(self) -> Sense:
+        return "maximize" if self.objective == "reliability" else "minimize"
+
+    @property
+    def has_reliability(self) -> bool:
+        return self.speed is not None and any(c.deadline is not None for c in self.customers)
+
+    @property
+    def needs_distance(self) -> bool:
+        return (
+            self.transport_cost is None
+            or self.transport_rate is not None
+            or self.objective == "distance"
+            or self.max_total_distance is not None
+            or self.max_distance is not None
+            or self.has_reliability
+        )
+
+    def faults(self) -> Iterator[Fault]:
+        if self.distance is None and self.needs_distance:
+            yield from self.missing_positions(("sites", "customers"), "without distance")
+        if self.capacity_confidence > 0.5 and self.sourcing == "split":
+            message = "capacity_confidence above 0.5 needs sourcing 'single'."
+            yield Fault(("capacity_confidence",), message)
+        if self.max_sites is not None and (self.min_sites or 0) > self.max_sites:
+            message = (
+                f"min_sites ({self.min_sites}) must not be above max_sites ({self.max_sites})."
+            )
+            yield Fault(("min_sites",), message)
+        if self.has_reliability:
+            yield from self._lanes_without_speed()
+        elif self.objective == "reliability" or self.min_reliability is not None:
+            field = "objective" if self.objective == "reliability" else "min_reliability"
+            yield Fault((field,), "Reliability needs speed, and a deadline for the customers.")
+
+    def _lanes_without_speed(self) -> Iterator[Fault]:
+        ends = self.sites, self.customers
+        lacking = ~has_value(self.speed, *ends) & [c.deadline is not None for c in self.customers]
+        for field in (self.distance, self.transport_cost, self.transport_rate):
+            lacking &= has_value(field, *ends)
+        for i, j in np.argwhere(lacking):
+            lane = f"from {quoted(self.sites[i].id)} to {quoted(self.customers[j].id)}"
+            yield Fault(("speed",), f"The lane {lane} has no speed; give one, or remove the lane.")
+
+
+class Options(BaseOptions):
+    """How long and how exactly to solve."""
+
+
+class Plan(Input):
+    """The open sites, and who serves whom."""
+
+    sites: Annotated[list[Id], RefersTo("sites")]
+    """The open sites."""
+    assignments: Annotated[dict[str, Id] | None, KeyedBy("customers"), RefersTo("sites")] = Field(
+        None, exclude_if=lambda assignments: assignments is None
+    )
+    """Each customer's site. Absent under `split`; left out of a request, the best are found."""
+
+
+class Point(Output):
+    """A plan and its three figures."""
+
+    plan: Plan
+    """The plan."""
+    cost: float
+    """Fixed, transport and handling costs together."""
+    distance: float | None
+    """The customers' distances to their sites, summed."""
+    reliability: float | None
+    """The share of demand that is expected on time."""
+
+
+class SiteUse(Output):
+    """How busy an open site is."""
+
+    id: str
+    """The site."""
+    load: float
+    """The mean demand that it serves."""
+    utilization: float | None
+    """Its load over its capacity."""
+
+
+class Delivery(Flow):
+    """What one site sends to one customer."""
+
+    distance: float | None
+    """The lane's length."""
+    cost: float
+    """The cost of transport on the lane."""
+    on_time_probability: float | None
+    """The chance that a delivery meets the deadline."""
+
+
+class Solution(Point):
+    """The plan with its figures, sites and flows."""
+
+    fixed_cost: float
+    """The fixed costs of the open sites."""
+    transport_cost: float
+    """The cost of all flows."""
+    handling_cost: float
+    """The cost of handling at the sites."""
+    sites: list[SiteUse]
+    """The open sites."""
+    flows: list[Delivery]
+    """Who serves whom."""
+    steps: list[Point] | None = None
+    """`greedy`: every plan on the way."""
+
+
+def _job_faults(
+    instance: Instance, method: str, options: Options, plan: Plan | None
+) -> Iterator[Fault]:
+    if plan is None or plan.assignments is None:
+        return
+    if instance.sourcing == "split":
+        yield Fault(("plan", "assignments"), "A plan has no assignments under sourcing 'split'.")
+    opened = set(plan.sites)
+    for customer in instance.customers:
+        site = plan.assignments.get(customer.id)
+        if site not in opened:
+            yield Fault(
+                ("plan", "assignments", customer.id),
+                f"{quoted(customer.id)} must be assigned to one of the plan's sites.",
+            )
+
+
+MODEL = Model(
+    name="reliable_supply",
+    title="Depots by cost, distance and reliability",
+    purpose="Which depots to open, trading cost, distance and on-time delivery.",
+    source='Li Wen, Dong Xiaoxiong, Zhu Qiang and He Zhen, "Multi-objective Location Model of '
+    'Spare Parts Support Center Based on Reliability", 2019',
+    methods={
+        "auto": "The best that can be done in the time.",
+        "greedy": "The paper's drop heuristic; `solution.steps` lists every plan on the way.",
+        "milp": "The plain formulation, through PuLP.",
+        "evaluate": "Costs the request's `plan`.",
+    },
+    instance=Instance,
+    options=Options,
+    plan=Plan,
+    solution=Solution,
+    job_faults=_job_faults,
+)

@@ -1,0 +1,1 @@
+"""What runs jobs: the pools, the supervisor and the solver process."""

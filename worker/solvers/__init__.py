@@ -1,0 +1,1 @@
+"""Pure computation: no HTTP, no database, no Celery."""
