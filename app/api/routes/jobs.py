@@ -1,0 +1,133 @@
+"""Jobs: submit, poll, follow, cancel and delete."""
+
+import asyncio
+import time
+from collections.abc import AsyncIterator, Callable
+from contextlib import suppress
+from functools import partial
+
+import orjson
+from anyio import to_thread
+from fastapi import APIRouter, Request, Response
+from fastapi.responses import StreamingResponse
+
+from app import logs
+from app.api.access import scope_of, service_of
+from app.api.bodies import take_in
+from app.api.parameters import (
+    ById,
+    ByModel,
+    ByStatus,
+    Cursor,
+    IdempotencyKey,
+    Limit,
+    ResourceId,
+    Wait,
+)
+from app.api.responses import BODY_REFUSALS, answer, gives, one_of, refuses, takes
+from app.api.waiting import finished
+from app.errors import RefusalError
+from app.intake.jobs import read_job
+from app.schemas.registry import MODELS
+from app.schemas.requests import job_request
+from app.schemas.resources import UNFINISHED, Job, JobList
+from app.store import jobs
+from app.store.database import UNAVAILABLE
+from app.store.records import NewJob
+
+router = APIRouter(prefix="/jobs", tags=["jobs"])
+
+_EXAMPLES = {name: orjson.loads(model.example()) for name, model in MODELS.items()}
+_EVENT_STREAM = "text/event-stream"
+_KEEP_ALIVE_SECONDS = 15
+
+
+async def submit(request: Request, new: NewJob, key: str | None = None) -> Job:
+    service = service_of(request)
+    most = service.settings.max_queued
+    job = await to_thread.run_sync(jobs.submit, scope_of(request), new, key, most)
+    logs.job_id.set(job.id)
+    if job.status == "queued":
+        service.dispatcher.announce([job.id])
+    return job
+
+
+@router.post(
+    "",
+    status_code=202,
+    responses=gives("Accepted, and on disk.", Job, *BODY_REFUSALS, 404, 409, 429, status=202),
+    openapi_extra=takes(one_of(job_request), _EXAMPLES),
+)
+async def create_job(
+    request: Request, wait: Wait = 0, idempotency_key: IdempotencyKey = None
+) -> Response:
+    """Solve an instance. Poll the job at `Location`, then fetch its result."""
+    job = await submit(request, await take_in(request, read_job), idempotency_key)
+    job = await finished(request, wait, job, partial(jobs.get, scope_of(request), job.id))
+    return answer(job, 202, {"Location": f"/v1/jobs/{job.id}"})
+
+
+@router.get("/{id}", responses=gives("The job.", Job, 404))
+async def get_job(request: Request, id: ResourceId, wait: Wait = 0) -> Response:
+    """A job's status and progress."""
+    read = partial(jobs.get, scope_of(request), id)
+    return answer(await finished(request, wait, await to_thread.run_sync(read), read))
+
+
+@router.get("", responses=gives("A page of jobs.", JobList))
+def list_jobs(
+    request: Request,
+    status: ByStatus = None,
+    model: ByModel = None,
+    instance_id: ById = None,
+    study_id: ById = None,
+    limit: Limit = 50,
+    cursor: Cursor = None,
+) -> Response:
+    """The jobs, newest first."""
+    filters = {"status": status, "model": model, "instance_id": instance_id, "study_id": study_id}
+    return answer(jobs.page(scope_of(request), limit, cursor, **filters))
+
+
+@router.post("/{id}/cancel", responses=gives("The job, which may not have stopped yet.", Job, 404))
+async def cancel_job(request: Request, id: ResourceId, wait: Wait = 0) -> Response:
+    """Stop a job within 3 s; its best plan becomes its result. A finished job stays as it is."""
+    scope = scope_of(request)
+    job = await to_thread.run_sync(jobs.cancel, scope, id)
+    return answer(await finished(request, wait, job, partial(jobs.get, scope, id)))
+
+
+@router.delete("/{id}", status_code=204, responses=refuses(404, 409))
+def delete_job(request: Request, id: ResourceId) -> None:
+    """Delete a finished job and its result. Its instance stays."""
+    jobs.delete(scope_of(request), id)
+
+
+@router.get(
+    "/{id}/events",
+    response_class=StreamingResponse,
+    responses={200: {"content": {_EVENT_STREAM: {"schema": {"type": "string"}}}}} | refuses(404),
+)
+async def follow_job(request: Request, id: ResourceId) -> Response:
+    """Server-sent events, each holding the job: `progress` as it changes, then one `status`."""
+    read = partial(jobs.get, scope_of(request), id)
+    events = _events(await to_thread.run_sync(read), read, service_of(request).closing.is_set)
+    headers = {"Cache-Control": "no-store", "X-Accel-Buffering": "no"}
+    return StreamingResponse(events, headers=headers, media_type=_EVENT_STREAM)
+
+
+async def _events(
+    job: Job, read: Callable[[], Job], closing: Callable[[], bool]
+) -> AsyncIterator[str]:
+    told, told_at = None, 0.0
+    with suppress(RefusalError):  # deleted between two looks
+        while job.status in UNFINISHED:
+            if closing():
+                return
+            if job != told or time.monotonic() - told_at > _KEEP_ALIVE_SECONDS:
+                yield f"event: progress\ndata: {job.model_dump_json()}\n\n"
+                told, told_at = job, time.monotonic()
+            await asyncio.sleep(0.1)
+            with suppress(*UNAVAILABLE):
+                job = await to_thread.run_sync(read)
+        yield f"event: status\ndata: {job.model_dump_json()}\n\n"

@@ -1,0 +1,87 @@
+"""Instances: given whole, or derived from a stored one."""
+
+from typing import Any
+
+import orjson
+
+from app.intake.changes import apply_changes
+from app.intake.parsing import parse_object
+from app.schemas.faults import Fault, InvalidInputError, Path, quoted, refuse, suggestion
+from app.schemas.instance import BaseInstance
+from app.schemas.model import Model
+from app.schemas.registry import MODELS
+from app.schemas.requests import DerivedInstanceRequest, instance_request
+from app.schemas.validation import validate
+from app.store.records import InstanceRecord, Json, packed
+
+
+class NeedsInstanceError(Exception):
+    """The request refers to the stored instance with this id: read it again, given that one."""
+
+
+def read_instance(body: bytes, stored: InstanceRecord | None = None) -> InstanceRecord:
+    data = parse_object(body)
+    if "base_id" in data or ("changes" in data and "instance" not in data):
+        derived = validate(DerivedInstanceRequest, data)
+        base = referred(stored, derived.base_id, derived.model)
+        instance = derive(base, derived.changes, ("changes",))
+        return record_of(MODELS[base.model], derived.name, instance)
+    model = model_named(data.get("model"))
+    request = validate(instance_request(model), data)
+    request.instance.check(("instance",))
+    return record_of(model, request.name, request.instance)
+
+
+def model_named(name: Any) -> Model:
+    if isinstance(name, str) and name in MODELS:
+        return MODELS[name]
+    given = f", not {quoted(name)}.{suggestion(name, MODELS)}" if isinstance(name, str) else "."
+    raise InvalidInputError([Fault(("model",), f"model must be one of {', '.join(MODELS)}{given}")])
+
+
+def referred(stored: InstanceRecord | None, wanted: str, model: str | None) -> InstanceRecord:
+    if stored is None:
+        raise NeedsInstanceError(wanted)
+    if model not in (None, stored.model):
+        message = f"The instance {wanted} is one of {stored.model}, not of {quoted(model)}."
+        refuse([Fault(("model",), message)])
+    return stored
+
+
+def record_of(model: Model, name: str | None, instance: BaseInstance) -> InstanceRecord:
+    """For an instance that has passed its `check`."""
+    text = instance.model_dump_json(exclude_unset=True, exclude_none=True).encode()
+    warnings = [warning.model_dump() for warning in instance.warnings()]
+    return InstanceRecord(model.name, name, instance.sense, warnings, len(text), packed(text))
+
+
+def opened(record: InstanceRecord) -> Any:
+    return MODELS[record.model].instance.model_validate(orjson.loads(record.json))
+
+
+def derive(base: InstanceRecord, changes: Json, at: Path) -> BaseInstance:
+    """A fault in the changed instance points at the change that is nearest to it."""
+    schema = MODELS[base.model].instance
+    data = apply_changes(schema, orjson.loads(base.json), changes, at)
+    try:
+        instance = validate(schema, data)
+        instance.check()
+    except InvalidInputError as refusal:
+        faults = [Fault(at + _within(changes, data, f.path), f.message) for f in refusal.faults]
+        raise InvalidInputError(faults) from None
+    return instance
+
+
+def _within(changes: Any, data: Any, path: Path) -> Path:
+    found: list[str | int] = []
+    for part in path:
+        try:
+            data = data[part]
+            by_id = isinstance(changes, dict) and isinstance(part, int)
+            keys = [part] if not by_id else [data[k] for k in ("id", "from", "to") if k in data]
+            for key in keys:
+                changes = changes[key]
+                found.append(key)
+        except (LookupError, TypeError):
+            break
+    return tuple(found)

@@ -1,0 +1,1 @@
+"""The tables, the queries, and every change of a job's state."""

@@ -1,0 +1,108 @@
+"""Connections to SQLite or PostgreSQL, and the little that differs between them."""
+
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from pathlib import Path
+from typing import Any
+
+import orjson
+import sqlalchemy as sa
+from sqlalchemy import exc
+
+# The database is away, locked or full: the same request may succeed later.
+UNAVAILABLE = (exc.OperationalError, exc.InterfaceError, exc.InternalError, exc.TimeoutError)
+
+_WAIT_SECONDS = 20
+_CLOCK = sa.cast(sa.extract("epoch", sa.func.clock_timestamp()), sa.Double)
+
+
+class Database:
+    def __init__(self, url: str) -> None:
+        self.is_sqlite = url.startswith("sqlite")
+        if self.is_sqlite:
+            Path(sa.make_url(url).database or ".").parent.mkdir(parents=True, exist_ok=True)
+        self._reader = self._engine(url, isolation_level="AUTOCOMMIT")
+        self._writer = self._engine(url, pool_pre_ping=not self.is_sqlite)
+        # SQLite's own wait for a busy database sleeps in coarse steps; a lock hands over at once.
+        self._turn: AbstractContextManager[Any] = nullcontext()
+        if self.is_sqlite:
+            self._turn = threading.Lock()
+            sa.event.listen(self._writer, "begin", lambda c: c.exec_driver_sql("BEGIN IMMEDIATE"))
+
+    def _engine(self, url: str, **options: Any) -> sa.Engine:
+        engine = sa.create_engine(
+            url,
+            connect_args={"timeout": _WAIT_SECONDS} if self.is_sqlite else _POSTGRESQL,
+            json_serializer=lambda value: orjson.dumps(value).decode(),
+            json_deserializer=orjson.loads,
+            hide_parameters=True,
+            pool_size=20 if self.is_sqlite else 5,
+            max_overflow=30 if self.is_sqlite else 5,
+            pool_timeout=10,
+            **options,
+        )
+        sa.event.listen(engine, "connect", _set_up_sqlite if self.is_sqlite else _set_up_postgresql)
+        return engine
+
+    def now(self) -> Any:
+        """One clock for all machines, so that leases do not depend on theirs agreeing."""
+        return sa.literal(time.time()) if self.is_sqlite else _CLOCK
+
+    def read(self, query: sa.Executable, **values: Any) -> Sequence[sa.Row]:
+        try:
+            with self._reader.connect() as connection:
+                return connection.execute(query, values).all()
+        except exc.DBAPIError as error:
+            if not error.connection_invalidated:
+                raise
+        with self._reader.connect() as connection:  # the first had outlived a restart
+            return connection.execute(query, values).all()
+
+    def first(self, query: sa.Executable, **values: Any) -> sa.Row | None:
+        return next(iter(self.read(query, **values)), None)
+
+    @contextmanager
+    def write(self) -> Iterator[sa.Connection]:
+        """A transaction that is on disk when the block ends."""
+        with self._turn, self._writer.begin() as connection:
+            yield connection
+
+    def take_turn(self, connection: sa.Connection, name: str) -> None:
+        """Wait for other transactions that took this turn. In SQLite all writers take turns."""
+        if not self.is_sqlite:
+            connection.execute(sa.select(sa.func.pg_advisory_xact_lock(sa.func.hashtext(name))))
+
+    def close(self) -> None:
+        self._reader.dispose()
+        self._writer.dispose()
+
+
+_POSTGRESQL = {"connect_timeout": 3, "tcp_user_timeout": 15_000, "keepalives_idle": 10}
+
+
+def _set_up_postgresql(connection: Any, _: Any) -> None:
+    """A frozen process must not hold its rows' locks for good."""
+    connection.execute("SET idle_in_transaction_session_timeout = '10s'")
+    connection.execute(f"SET lock_timeout = '{_WAIT_SECONDS}s'")
+    connection.commit()
+
+
+def _set_up_sqlite(connection: Any, _: Any) -> None:
+    connection.isolation_level = None  # the driver's own BEGIN is deferred, and fails when busy
+    connection.execute("PRAGMA synchronous = FULL")
+    connection.execute("PRAGMA foreign_keys = ON")
+    connection.execute("PRAGMA journal_size_limit = 67108864")
+
+
+def use_write_ahead_log(database: Database) -> None:
+    """SQLite keeps this in the file. Two processes that ask at once may have to ask again."""
+    for tries_left in reversed(range(50 if database.is_sqlite else 0)):
+        try:
+            database.read(sa.text("PRAGMA journal_mode = WAL"))
+            return
+        except exc.OperationalError:
+            if not tries_left:
+                raise
+            time.sleep(0.1)

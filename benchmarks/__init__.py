@@ -1,0 +1,1 @@
+"""Each module measures one thing, and prints its figures as Markdown."""

@@ -1,0 +1,92 @@
+"""A PostgreSQL and a Redis of our own, on free loopback ports."""
+
+import itertools
+import os
+import shutil
+import signal
+import subprocess
+import tempfile
+from pathlib import Path
+
+import psycopg
+import redis
+
+from tests.support.processes import free_port, until
+
+
+def postgresql_programs():
+    on_path = shutil.which("initdb")
+    found = [Path(on_path)] if on_path else sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"))
+    return found[-1].parent if found else None
+
+
+def missing_programs():
+    present = {"PostgreSQL": postgresql_programs(), "Redis": shutil.which("redis-server")}
+    return [name for name, path in present.items() if not path]
+
+
+class PostgreSQL:
+    def __init__(self):
+        self.port = free_port()
+        self._folder = Path(tempfile.mkdtemp(prefix="sitewright-postgresql-"))
+        self._numbers = itertools.count()
+        self._as = {"cwd": "/", "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        if os.geteuid() == 0:  # PostgreSQL will not run as root
+            shutil.chown(self._folder, "nobody")
+            self._as["user"] = "nobody"
+        options = ["--username=sitewright", "--auth=trust", "--encoding=UTF8", "--no-locale", "-N"]
+        initdb = postgresql_programs() / "initdb"
+        subprocess.run([initdb, *options, self._folder], check=True, **self._as)
+        self.start()
+
+    def url(self, database="postgres"):
+        return f"postgresql://sitewright@127.0.0.1:{self.port}/{database}"
+
+    def new_database(self):
+        name = f"test_{next(self._numbers)}"
+        with psycopg.connect(self.url(), autocommit=True) as connection:
+            connection.execute(f"CREATE DATABASE {name}")
+        return self.url(name)
+
+    def start(self):
+        options = ["-D", self._folder, "-h", "127.0.0.1", "-p", str(self.port), "-k", ""]
+        self.process = subprocess.Popen([postgresql_programs() / "postgres", *options], **self._as)
+        until(self._answers)
+
+    def crash(self):
+        self.process.send_signal(signal.SIGQUIT)
+        self.process.wait()
+
+    def close(self):
+        self.crash()
+        shutil.rmtree(self._folder)
+
+    def _answers(self):
+        try:
+            psycopg.connect(self.url()).close()
+        except psycopg.OperationalError:
+            return False
+        return True
+
+
+class Redis:
+    def __init__(self):
+        self.port = free_port()
+        self.url = f"redis://127.0.0.1:{self.port}/0"
+        self.client = redis.Redis(host="127.0.0.1", port=self.port, retry=None)
+        self.start()
+
+    def start(self):
+        options = ["--bind", "127.0.0.1", "--port", str(self.port), "--save", ""]
+        self.process = subprocess.Popen(["redis-server", *options], stdout=subprocess.DEVNULL)
+        until(self._answers)
+
+    def close(self):
+        self.process.kill()
+        self.process.wait()
+
+    def _answers(self):
+        try:
+            return self.client.ping()
+        except redis.RedisError:
+            return False

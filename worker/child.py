@@ -1,0 +1,111 @@
+"""The solver process. It solves one task after another, and exits when its stdin closes."""
+
+import os
+import pickle
+import queue
+import signal
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from functools import cache
+from typing import BinaryIO
+
+from app.intake.instances import opened
+from app.schemas.registry import MODELS
+from worker.messages import STOP, Crashed, Done, Message, Started, Task
+from worker.reporter import Reporter, costed
+from worker.solvers.control import Control, StopFlag
+from worker.solvers.registry import Solver, solver_for
+
+Send = Callable[[Message], None]
+
+_REPORT_SECONDS = 0.1
+
+
+def main() -> None:
+    # Only the supervisor decides when to stop, whoever else in its group or unit gets a signal.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    send = _sender(os.fdopen(os.dup(1), "wb"))
+    os.dup2(2, 1)  # what a library prints must not get between the messages
+    tasks: queue.SimpleQueue[tuple[Task, StopFlag]] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(tasks,), daemon=True).start()
+    while True:
+        try:
+            solve(*tasks.get(), send)
+        except Exception as error:
+            _crash(error, send)
+
+
+def solve(task: Task, flag: StopFlag, send: Send) -> None:
+    model, method = MODELS[task.instance.model], task.method
+    solver = _warm(model.name)
+    options = model.options.model_validate(method.options)
+    plan = None if method.plan is None else model.plan.model_validate(method.plan)
+    send(Started())
+    reporter, over = Reporter(send), threading.Event()
+    control = Control(time.monotonic() + options.time_limit, reporter, flag)
+
+    def report() -> None:
+        try:
+            while not over.wait(_REPORT_SECONDS):
+                reporter.flush(urgent=flag.cancel_asked or not control.seconds_left())
+        except Exception as error:
+            _crash(error, send)
+
+    thread = threading.Thread(target=report, daemon=True)
+    thread.start()
+    try:
+        answer = solver.solve(opened(task.instance), method.name, options, plan, control)
+    finally:
+        over.set()
+        thread.join()
+    reporter.flush(urgent=True, with_plan=answer.solution is None)
+    send(Done(costed(answer), flag.stopped_by, reporter.seconds))
+
+
+@cache
+def _warm(model: str) -> Solver:
+    solver = solver_for(model)
+    solver.warm_up()
+    return solver
+
+
+def _crash(error: Exception, send: Send) -> None:
+    cause = f"The solver raised {type(error).__name__}: {str(error)[:500]}"
+    send(Crashed(cause, isinstance(error, MemoryError), traceback.format_exc()))
+    os._exit(1)
+
+
+def _sender(pipe: BinaryIO) -> Send:
+    lock = threading.Lock()
+
+    def send(message: Message) -> None:
+        with lock:
+            try:
+                pickle.dump(message, pipe)
+                pipe.flush()
+            except BrokenPipeError:
+                os._exit(0)
+
+    return send
+
+
+def _listen(tasks: queue.SimpleQueue[tuple[Task, StopFlag]]) -> None:
+    flag = StopFlag()
+    try:
+        while True:
+            message = pickle.load(sys.stdin.buffer)
+            if message == STOP:
+                flag.cancel_asked = True
+            else:
+                flag = StopFlag()
+                tasks.put((message, flag))
+    finally:
+        os._exit(0)
+
+
+if __name__ == "__main__":
+    main()

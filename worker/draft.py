@@ -1,0 +1,129 @@
+"""A job's result in the making, and the one place that decides its outcome."""
+
+import math
+from dataclasses import replace
+
+from app.bundle import VERSION
+from app.schemas.results import Outcome, StoppedBy
+from app.store.records import Json, ResultRecord
+from worker.messages import Costed, Done, Task, Update
+from worker.solvers.answer import relative_gap
+
+_MOST_POINTS = 300
+_GAP_ROUNDING = 1e-9
+# A proved bound may pass the objective by a solver's tolerance. Any further, and it is no proof.
+_BOUND_TOLERANCE = 1e-6
+
+
+class Draft:
+    def __init__(self, task: Task, earlier: ResultRecord | None = None) -> None:
+        """`earlier` is the plan that a lost attempt had saved."""
+        self._task = task
+        self._sign = 1 if task.instance.sense == "minimize" else -1
+        self._earlier = earlier and _as_costed(earlier)
+        self._stage: Json = {"stage": "starting", "fraction": None}
+        self._best: Costed | None = None
+        self._bound: float | None = None
+        self._history: list[tuple[float, float | None, float | None]] = []
+        self._ran_to_its_end = False
+        self.seconds = 0.0
+        self.plans_saved = 0
+
+    def add(self, message: Update | Done) -> None:
+        if isinstance(message, Done):
+            self.seconds = message.seconds
+            self._ran_to_its_end = message.stopped_by is None
+            answer = message.answer
+            if answer.solution or answer.reasons or self._ran_to_its_end or not self._best:
+                self._best = answer
+            return
+        self._stage = {"stage": message.stage, "fraction": message.fraction}
+        self._bound = message.bound
+        self._history += message.history
+        if len(self._history) > _MOST_POINTS:
+            self._history = self._history[:-1:2] + self._history[-1:]
+        if message.best:
+            self._best = message.best
+            self.plans_saved += 1
+
+    @property
+    def has_plan(self) -> bool:
+        return self._answer().solution is not None
+
+    def progress(self) -> Json:
+        answer = self._answer()
+        return self._stage | {"objective": answer.objective, "bound": answer.bound}
+
+    def result(self, stopped_by: StoppedBy | None = None) -> ResultRecord:
+        task, answer = self._task, self._answer()
+        objective, bound = answer.objective, answer.bound
+        gap = None if objective is None or bound is None else relative_gap(objective, bound)
+        last = [(self.seconds, objective, bound)] if objective is not None else []
+        warnings = [w for w in task.instance.warnings if w not in answer.warnings] + answer.warnings
+        envelope = {
+            "job_id": task.job_id,
+            "model": task.instance.model,
+            "method": task.method.name,
+            "outcome": self._outcome(answer, gap),
+            "stopped_by": stopped_by,
+            "sense": task.instance.sense,
+            "objective": objective,
+            "bound": bound,
+            "bound_kind": None if bound is None else answer.bound_kind,
+            "gap": gap,
+            "solve_seconds": round(self.seconds, 6),
+            "version": VERSION,
+            "warnings": warnings,
+            "reasons": answer.reasons,
+            "history": [
+                {"seconds": round(min(at, self.seconds), 6), "objective": value, "bound": limit}
+                for at, value, limit in self._history + last
+            ],
+        }
+        return ResultRecord(envelope, answer.plan, answer.solution)
+
+    def _outcome(self, answer: Costed, gap: float | None) -> Outcome:
+        if answer.reasons:
+            return "infeasible"
+        if answer.solution is None:
+            return "no_solution"
+        allowed = self._task.method.options["gap"] + _GAP_ROUNDING
+        proved = answer.bound_kind == "proved" and gap is not None and gap <= allowed
+        return "optimal" if proved else "feasible"
+
+    def _answer(self) -> Costed:
+        answer, earlier = self._best or Costed(), self._earlier
+        if not self._ran_to_its_end:
+            if earlier and self._rank(earlier) < self._rank(answer):
+                answer = earlier
+            if self._bound is not None and (answer.bound is None or answer.bound_kind == "proved"):
+                bounds = [b for b in (answer.bound, self._bound) if b is not None]
+                tightest = max(bounds, key=lambda bound: self._sign * bound)
+                answer = replace(answer, bound=tightest, bound_kind="proved")
+        return replace(answer, bound=self._sound_bound(answer))
+
+    def _rank(self, answer: Costed) -> float:
+        return math.inf if answer.objective is None else self._sign * answer.objective
+
+    def _sound_bound(self, answer: Costed) -> float | None:
+        objective, bound = answer.objective, answer.bound
+        if bound is None or answer.reasons or not math.isfinite(bound):
+            return None
+        if objective is None or answer.bound_kind != "proved":
+            return bound
+        if self._sign * bound <= self._sign * objective:
+            return bound
+        return objective if relative_gap(objective, bound) <= _BOUND_TOLERANCE else None
+
+
+def _as_costed(result: ResultRecord) -> Costed:
+    saved = result.envelope
+    return Costed(
+        objective=saved["objective"],
+        bound=saved["bound"],
+        bound_kind=saved["bound_kind"] or "proved",
+        reasons=saved["reasons"],
+        warnings=saved["warnings"],
+        plan=result.plan,
+        solution=result.solution,
+    )
