@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from app.schemas.base import Count, Id, Input, NonNegative, Output, Share
+from app.schemas.base import WHOLE, Count, Id, Input, NonNegative, Output, Share
 from app.schemas.faults import Fault, quoted
 from app.schemas.instance import BaseInstance, Detour
 from app.schemas.model import Model
@@ -124,6 +124,9 @@ class Instance(BaseInstance):
 class Options(BaseOptions):
     """How long and how exactly to solve."""
 
+    max_points: Annotated[int, Field(ge=3, le=1000), WHOLE] = 25
+    """`frontier`: the most plans to list, spread over the whole range with its extremes."""
+
 
 class Plan(Input):
     """The open sites, and who serves whom."""
@@ -186,6 +189,10 @@ class Solution(Point):
     """Who serves whom."""
     steps: list[Point] | None = None
     """`greedy`: every plan on the way."""
+    frontier: list[Point] | None = None
+    """`frontier`: plans that no other beats on all three figures, cheapest first."""
+    frontier_complete: bool | None = None
+    """`frontier`: whether it is proved that there are no others."""
 
 
 def _job_faults(
