@@ -1,0 +1,91 @@
+"""`stochastic_recovery`: a two-tier network that holds up when volumes and capacities vary."""
+
+from collections.abc import Iterator
+from typing import Annotated
+
+from pydantic import Field
+
+from app.schemas.base import WHOLE
+from app.schemas.faults import Fault, Path
+from app.schemas.model import Model
+from app.schemas.options import (
+    CrossoverRate,
+    Generations,
+    GeneticOptions,
+    MutationRate,
+    Population,
+    StallGenerations,
+)
+from app.schemas.stochastic_recovery.instance import Instance, Plan
+from app.schemas.stochastic_recovery.solution import Solution
+
+__all__ = ["MODEL", "Instance", "Options", "Plan", "Solution"]
+
+SAMPLES, REPLICATIONS, VALIDATION_SAMPLES = 200, 5, 4000
+
+MAX_SITES = 5000
+MAX_LANES = 10_000_000
+MAX_SAMPLE_VALUES = 20_000_000
+MAX_MILP_FLOWS = 1_500_000
+
+
+class Options(GeneticOptions):
+    """How long to solve, and how many scenarios to draw. Given `scenarios` are used as they are."""
+
+    samples: Annotated[int, Field(ge=1, le=100_000), WHOLE] | None = None
+    """The draws in each sample that is solved. Left out, 200; `auto` may take fewer."""
+    replications: Annotated[int, Field(ge=1, le=100), WHOLE] | None = None
+    """How many independent samples are solved. Left out, 5; `auto` may take fewer."""
+    validation_samples: Annotated[int, Field(ge=1, le=1_000_000), WHOLE] | None = None
+    """The draws that compare the candidates, and as many fresh ones that cost the chosen plan.
+    Left out, 4,000; `auto` may take fewer."""
+    population: Population = 30
+    generations: Generations = 150
+    stall_generations: StallGenerations = 30
+    crossover_rate: CrossoverRate = 0.2
+    mutation_rate: MutationRate = 0.5
+
+
+def _job_faults(
+    instance: Instance, method: str, options: Options, plan: Plan | None
+) -> Iterator[Fault]:
+    sites, pairs = len(instance.centers) + len(instance.plants), instance.pair_count()
+    quantities = instance.quantities
+    count, source = len(instance.scenarios or ()) or 1, ("instance", "scenarios")
+    drawn = not instance.scenarios and not all(isinstance(q, float | int) for q in quantities)
+    if drawn and method != "evaluate":
+        count, source = options.samples or SAMPLES, ("options", "samples")
+    if drawn and method == "auto" and options.samples is None:
+        count = 1
+    flows = count * pairs if method == "milp" else 0
+    sizes: list[tuple[Path, int, int, str]] = [
+        (("instance",), sites, MAX_SITES, "centers and plants"),
+        (("instance",), pairs, MAX_LANES, "pairs"),
+        (source, count * len(quantities), MAX_SAMPLE_VALUES, "values (scenarios × rows)"),
+        (("method",), flows, MAX_MILP_FLOWS, "flows in one milp (scenarios × pairs)"),
+    ]
+    for path, size, limit, what in sizes:
+        if size > limit:
+            yield Fault(path, f"The job has {size:,} {what}; this model's limit is {limit:,}.")
+
+
+MODEL = Model(
+    name="stochastic_recovery",
+    title="A two-tier network under uncertain volumes",
+    purpose="Which centers and plants to open, so that the network holds up when volumes and "
+    "capacities vary.",
+    source='Di Weimin, "Optimal design research for returned logistics network based on two-stage '
+    'stochastic programming", 2008',
+    methods={
+        "auto": "`exact`, with sample sizes and effort that suit the instance and the time limit.",
+        "exact": "Benders decomposition in one search tree, with a proved bound on each sample.",
+        "genetic": "The paper's genetic algorithm.",
+        "milp": "All scenarios in one model, through PuLP.",
+        "evaluate": "Validates the request's `plan`, and gives its flows.",
+    },
+    instance=Instance,
+    options=Options,
+    plan=Plan,
+    solution=Solution,
+    job_faults=_job_faults,
+)
