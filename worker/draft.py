@@ -89,7 +89,7 @@ class Draft:
             return "no_solution"
         allowed = self._task.method.options["gap"] + _GAP_ROUNDING
         proved = answer.bound_kind == "proved" and gap is not None and gap <= allowed
-        return "optimal" if proved else "feasible"
+        return "optimal" if proved and not answer.estimated else "feasible"
 
     def _answer(self) -> Costed:
         answer, earlier = self._best or Costed(), self._earlier
@@ -124,6 +124,7 @@ def _as_costed(result: ResultRecord) -> Costed:
         bound_kind=saved["bound_kind"] or "proved",
         reasons=saved["reasons"],
         warnings=saved["warnings"],
+        estimated=saved["outcome"] != "optimal",
         plan=result.plan,
         solution=result.solution,
     )

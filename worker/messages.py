@@ -24,6 +24,7 @@ class Costed:
     bound_kind: BoundKind = "proved"
     reasons: list[Json] = field(default_factory=list)
     warnings: list[Json] = field(default_factory=list)
+    estimated: bool = False
     plan: Json | None = None
     solution: bytes | None = None
 

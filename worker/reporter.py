@@ -21,6 +21,7 @@ def costed(answer: Answer) -> Costed:
         bound_kind=answer.bound_kind,
         reasons=[reason.model_dump() for reason in answer.reasons],
         warnings=[warning.model_dump() for warning in answer.warnings],
+        estimated=answer.estimated,
         plan=solution and solution.plan.model_dump(mode="json"),
         solution=solution and packed(solution.model_dump_json().encode()),
     )

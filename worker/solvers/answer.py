@@ -21,6 +21,8 @@ class Answer:
     bound_kind: BoundKind = "proved"
     reasons: Sequence[Notice] = ()
     warnings: Sequence[Notice] = ()
+    estimated: bool = False
+    """The objective is not proved to be the plan's own value, so no bound makes it `optimal`."""
 
 
 def relative_gap(objective: float, bound: float) -> float:
