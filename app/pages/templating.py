@@ -1,6 +1,13 @@
-"""The templates, which escape everything that they are given."""
+"""The templates, which escape everything that they are given, and the static files."""
+
+from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from app.bundle import VERSION
+from app.pages import words
+
+STATIC = Path(__file__).with_name("static")
 
 TEMPLATES = Environment(
     loader=PackageLoader("app.pages"),
@@ -10,3 +17,4 @@ TEMPLATES = Environment(
     lstrip_blocks=True,
     auto_reload=False,
 )
+TEMPLATES.globals |= {"words": words, "version": VERSION}

@@ -1,0 +1,1 @@
+"""Pictures as SVG with no script and no inline style: charts, maps and flow diagrams."""

@@ -1,0 +1,197 @@
+"""A network on a map, which stays legible and small however many places it has."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from markupsafe import Markup
+
+from app.pages.drawing import ground
+from app.pages.drawing.frame import Frame
+from app.pages.drawing.labels import Label, spread
+from app.pages.drawing.network import MOST_TONES, Area, Link, Network, Place
+from app.pages.templating import TEMPLATES
+from app.pages.words import figure
+
+MOST_MARKS = 1500
+"""Of a kind. More places become plain specks, and more links are left out."""
+
+_MOST_NAMED_CUSTOMERS = 80
+_RADII = {"site": 9, "plant": 9, "rival": 7, "rival-plant": 7, "unused": 5}
+_BOTTOM_UP = ("unused", "customer", "lost", "rival", "rival-plant", "plant", "site")
+_PHONE = 2.3  # how much larger labels are drawn where the map is shrunk to a phone's width
+
+
+class Mark(NamedTuple):
+    place: Place
+    tone: str
+    x: float
+    y: float
+    radius: float
+
+
+def draw_map(network: Network, tile_url: str | None) -> Markup:
+    drawn = _Map(network)
+    frame, origin = drawn.frame, ground.tile_origin(tile_url) if network.on_earth else None
+    html = TEMPLATES.get_template("report/map.html").render(
+        map=drawn,
+        frame=frame,
+        outlines=ground.outlines(frame) if frame.on_earth else [],
+        grid=None if frame.on_earth else ground.grid(frame),
+        tiles=ground.tiles(frame, tile_url) if origin and tile_url else [],
+        tile_origin=origin,
+    )
+    return Markup(html)
+
+
+class _Map:
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self._places = [place for place in network.places if place.position]
+        positions = np.array([place.position for place in self._places], dtype=float)
+        near = [corner for area in network.areas if area.kind == "near" for corner in area.ring]
+        self.frame = Frame.around(np.vstack([positions, *near]), network.on_earth)
+        pixels = self.frame.pixels(positions).round(1).tolist()
+        self._at: dict[Place, list[float]] = dict(zip(self._places, pixels, strict=True))
+        self._counts = Counter(self._kind(place) for place in self._places)
+        self._tones = self._site_tones()
+        self._tones |= {end: self._tones[site] for end, site in network.main_sites().items()}
+
+    @property
+    def legend(self) -> list[tuple[str, str]]:
+        layers = sorted(
+            dict.fromkeys(place.layer for place in self._places),
+            key=lambda layer: -_BOTTOM_UP.index(layer.shape),
+        )
+        areas = {area.name: area.kind for area in self.network.areas}
+        return [(layer.name, layer.shape) for layer in layers] + list(areas.items())
+
+    @property
+    def notes(self) -> list[str]:
+        notes = [self.network.note]
+        if any(link.customer and link.site for link in self.network.links):
+            notes.append("Each color is one site with those that it deals with most.")
+        if hidden := len(self.network.links) - len(self._links):
+            notes.append(f"To keep the map legible, {hidden:,} flows are not drawn as lines.")
+        elif self._links:
+            notes.append("Thicker lines carry more.")
+        if unplaced := len(self.network.places) - len(self._places):
+            notes.append(f"Rows with no position are left out: {unplaced:,}.")
+        return notes
+
+    @cached_property
+    def marks(self) -> list[Mark]:
+        volumes: dict[Place | None, float] = defaultdict(float)
+        for link in self.network.links:
+            volumes[link.customer] += link.quantity
+        single = [place for place in self._places if not self._is_speck(place)]
+        sizes = {place: place.size or volumes[place] for place in single}
+        largest = max((sizes[p] for p in single if p.layer.is_demand), default=0) or math.inf
+        marks = []
+        for place in sorted(single, key=lambda p: (_BOTTOM_UP.index(p.layer.shape), -sizes[p])):
+            radius = _RADII.get(place.layer.shape) or 3 + 4 * math.sqrt(sizes[place] / largest)
+            crowding = min(max((60 / self._counts[self._kind(place)]) ** 0.3, 0.45), 1)
+            x, y = self._at[place]
+            marks.append(Mark(place, self._tone(place), x, y, round(radius * crowding, 1)))
+        return marks
+
+    @property
+    def specks(self) -> list[tuple[str, str]]:
+        """Each color's classes and one path of dots, at most one in a cell of two pixels."""
+        cells = {
+            (int(x) // 2, int(y) // 2): (f"{self._tone(place)} {place.layer.shape}", x, y)
+            for place, (x, y) in self._at.items()
+            if self._is_speck(place)
+        }
+        paths = defaultdict(list)
+        for classes, x, y in cells.values():
+            paths[classes].append(f"M{x:.0f} {y:.0f}h0")
+        return [(classes, "".join(dots)) for classes, dots in paths.items()]
+
+    @property
+    def lines(self) -> Iterator[tuple[str, str, float, str]]:
+        """Each link's classes, path, width and tip."""
+        largest = max((link.quantity for link in self._links), default=0) or math.inf
+        thickest = 5 if len(self._links) < 200 else 2
+        for link in self._links:
+            tone = self._tone(link.site) if link.site else "muted"
+            classes = tone if link.customer or not link.site else "trunk"
+            width = round(0.6 + thickest * math.sqrt(link.quantity / largest) ** 1.5, 1)
+            tip = f"{link.origin.label} → {link.destination.label}: {figure(link.quantity)}"
+            yield classes, self._line(link), width, tip
+
+    @property
+    def areas(self) -> Iterator[tuple[Area, str, str]]:
+        """Each area with its color and its path."""
+        for area in self.network.areas[:MOST_MARKS]:
+            pixels = self.frame.pixels(np.array(area.ring, dtype=float))
+            if self.frame.on_earth:
+                pixels[:, 0] = self._around(pixels[:, 0], self._at[area.of][0])
+            corners = np.clip(pixels, -1e5, 1e5).round(1).tolist()
+            yield area, self._tone(area.of), f"M{' '.join(f'{x} {y}' for x, y in corners)}Z"
+
+    @property
+    def labels(self) -> dict[str, list[Label]]:
+        return {"wide": self._labels(1), "narrow": self._labels(_PHONE)}
+
+    def _labels(self, zoom: float) -> list[Label]:
+        marks = self.marks[::-1]
+        main = [mark for mark in marks if mark.place.layer.shape in ("site", "plant")]
+        rest = [mark for mark in marks if mark.place.layer.shape not in ("site", "plant")]
+        rest.sort(key=lambda mark: (mark.place.layer.is_demand, -mark.radius))
+        if zoom > 1 or len(rest) > _MOST_NAMED_CUSTOMERS or self.specks:
+            rest = []
+        grown = 1.5 if zoom > 1 else 1
+        wanted = {
+            (m.place.label, m.x, m.y): Label(m.place.label, m.x, m.y, size, m.radius * grown, kind)
+            for group, size, kind in ((rest, 11, "minor"), (main, 14 * zoom, "major"))
+            for m in group
+        }
+        ordered = sorted(wanted.values(), key=lambda label: label.kind)
+        taken = [(mark.x, mark.y, 0.8 * grown * mark.radius) for mark in main[:200]]
+        return spread(ordered, (2, 2, self.frame.width - 2, self.frame.height - 2), taken)
+
+    @cached_property
+    def _links(self) -> list[Link]:
+        links = self.network.links
+        if len(links) > MOST_MARKS:
+            links = [link for link in links if not link.customer]
+        return sorted(links, key=lambda link: -link.quantity)[:MOST_MARKS]
+
+    def _line(self, link: Link) -> str:
+        """The short way round, which may leave the map at one side and come in at the other."""
+        (x, y), (to_x, to_y) = self._at[link.origin], self._at[link.destination]
+        if self.frame.on_earth and abs(to_x - x) > self.frame.world_width / 2:
+            turn = math.copysign(self.frame.world_width, to_x - x)
+            return f"M{x} {y} {to_x - turn:.1f} {to_y}M{x + turn:.1f} {y} {to_x} {to_y}"
+        return f"M{x} {y} {to_x} {to_y}"
+
+    def _around(self, across: np.ndarray, middle: float) -> np.ndarray:
+        """A ring in one piece, on the turn of the Earth that is nearest to `middle`."""
+        turn = self.frame.world_width
+        whole = np.unwrap(across, period=turn)
+        return whole - turn * round(((whole.min() + whole.max()) / 2 - middle) / turn)
+
+    def _site_tones(self) -> dict[Place, str]:
+        """Each site takes the color whose other sites are farthest from it."""
+        sites = [place for place in self._places if place.layer.shape == "site"]
+        pixels = np.array([self._at[site] for site in sites])
+        nearest, tones = np.full((MOST_TONES, len(sites)), np.inf), {}
+        for index, site in enumerate(sites):
+            tone = int(nearest[:, index].argmax())
+            tones[site] = f"tone-{tone}"
+            np.minimum(nearest[tone], np.hypot(*(pixels - pixels[index]).T), out=nearest[tone])
+        return tones
+
+    def _tone(self, place: Place) -> str:
+        return self._tones.get(place, "muted")
+
+    def _is_speck(self, place: Place) -> bool:
+        return self._counts[self._kind(place)] > MOST_MARKS
+
+    @staticmethod
+    def _kind(place: Place) -> str:
+        return "customer" if place.layer.is_demand else place.layer.shape

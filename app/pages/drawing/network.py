@@ -1,0 +1,83 @@
+"""What a map or a flow diagram shows: places, the links between them, and areas."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+Position = tuple[float, float]
+"""x and y, or longitude and latitude."""
+Shape = Literal["site", "plant", "customer", "lost", "unused", "rival", "rival-plant"]
+
+MOST_TONES = 10
+
+
+@dataclass(frozen=True)
+class Layer:
+    """A kind of place. `site` gives its color to the customers that it serves."""
+
+    name: str
+    shape: Shape
+
+    @property
+    def is_demand(self) -> bool:
+        return self.shape in ("customer", "lost")
+
+
+@dataclass(eq=False, slots=True)
+class Place:
+    layer: Layer
+    label: str
+    position: Position | None
+    note: str = ""
+    size: float = 0
+    """A customer's volume. Left at 0, that of its links."""
+
+    @property
+    def tip(self) -> str:
+        return f"{self.label}: {self.note or self.layer.name.lower()}"
+
+
+@dataclass(eq=False, slots=True)
+class Link:
+    origin: Place
+    destination: Place
+    quantity: float
+
+    @property
+    def site(self) -> Place | None:
+        """The end whose color it takes."""
+        ends = self.origin, self.destination
+        return next((end for end in ends if end.layer.shape == "site"), None)
+
+    @property
+    def customer(self) -> Place | None:
+        return next((end for end in (self.destination, self.origin) if end.layer.is_demand), None)
+
+
+@dataclass(frozen=True)
+class Area:
+    name: str
+    kind: Literal["near", "range", "region"]
+    of: Place
+    ring: Sequence[Sequence[float]]
+    """Longitudes may jump at the date line, but no edge spans over 180°."""
+
+
+@dataclass(frozen=True)
+class Network:
+    places: list[Place]
+    links: list[Link]
+    on_earth: bool
+    areas: list[Area] = field(default_factory=list)
+    note: str = ""
+
+    @property
+    def is_mappable(self) -> bool:
+        """Whether all that take part in the plan have a position."""
+        ends = (end for link in self.links for end in (link.origin, link.destination))
+        return any(place.position for place in self.places) and all(end.position for end in ends)
+
+    def main_sites(self) -> dict[Place, Place]:
+        """For each customer, the site that it deals with most."""
+        links = sorted(self.links, key=lambda link: link.quantity)
+        return {end: site for link in links if (end := link.customer) and (site := link.site)}
