@@ -32,6 +32,7 @@ def celery_for(settings: Settings) -> Celery:
         # Else a short job may be stranded behind a long one while another worker idles.
         worker_disable_prefetch=True,
         worker_enable_remote_control=False,
+        worker_cancel_long_running_tasks_on_connection_loss=True,  # late-acknowledged ones: none
         worker_proc_alive_timeout=60,
         broker_connection_max_retries=None,
         broker_connection_retry_on_startup=True,

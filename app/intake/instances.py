@@ -76,7 +76,7 @@ def _within(changes: Any, data: Any, path: Path) -> Path:
     found: list[str | int] = []
     for part in path:
         try:
-            data = data[part]
+            data = data.get(part) if isinstance(data, dict) else data[part]
             by_id = isinstance(changes, dict) and isinstance(part, int)
             keys = [part] if not by_id else [data[k] for k in ("id", "from", "to") if k in data]
             for key in keys:

@@ -1,5 +1,6 @@
 """Changes a pair field cell by cell, and keeps it in step with its two tables."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -57,6 +58,7 @@ class PairEditor:
         listed = isinstance(old, list) or _is_map(old)
         if not change and (not listed or ends == self._ends(self.base)):
             return old
+        refuse(self._unknown_ids(change, at))
         cells = self._cells(old) if listed else self._spelled_out(old, change, at)
         known = set(destinations)
         cells = {
@@ -64,13 +66,6 @@ class PairEditor:
             for start in origins
         }
         for start, row in change.items():
-            if start not in cells:
-                refuse([unknown_id((*at, start), start, self.between.origins, origins)])
-            refuse(
-                unknown_id((*at, start, end), end, self.between.destinations, destinations)
-                for end in (row if _is_map(row) else ())
-                if end not in known
-            )
             if isinstance(row, list) and len(row) == len(destinations):
                 row = dict(zip(destinations, row, strict=True))
             cells[start] |= row if _is_map(row) else dict.fromkeys(destinations, row)
@@ -78,6 +73,16 @@ class PairEditor:
             start: {end: value for end, value in row.items() if value is not None}
             for start, row in cells.items()
         }
+
+    def _unknown_ids(self, change: Json, at: Path) -> Iterator[Fault]:
+        origins, destinations = (dict.fromkeys(ids) for ids in self._ends(self.data))
+        for start, row in change.items():
+            if start not in origins:
+                yield unknown_id((*at, start), start, self.between.origins, origins)
+            for end in row if _is_map(row) else ():
+                if end not in destinations:
+                    table = self.between.destinations
+                    yield unknown_id((*at, start, end), end, table, destinations)
 
     def _cells(self, old: Any) -> dict[str, Json]:
         if isinstance(old, dict):

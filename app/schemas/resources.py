@@ -52,11 +52,17 @@ class InstanceCheck(Output):
     """What is allowed in it but probably not meant."""
 
 
-class InstanceSummary(InstanceCheck):
+class InstanceSummary(Output):
     """A stored instance. It never changes."""
 
     id: str
     """What to send as `instance_id` or `base_id`."""
+    model: str
+    """Its model."""
+    name: str | None
+    """Its label."""
+    warnings: list[Notice]
+    """What is allowed in it but probably not meant."""
     created_at: datetime
     """When it was stored."""
 

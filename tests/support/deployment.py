@@ -7,7 +7,9 @@ import sys
 from pathlib import Path
 
 import httpx
+import sqlalchemy as sa
 
+from app.settings import Settings
 from tests.support.client import Client
 from tests.support.processes import family, free_port, signal_all, until
 from tests.support.servers import Redis
@@ -52,11 +54,10 @@ class Deployment:
         self.close()
 
     @property
-    def database_url(self):
-        url = self.settings.get(
-            "database_url", f"sqlite:///{self.settings['data_dir']}/sitewright.db"
-        )
-        return url.replace("postgresql://", "postgresql+psycopg://")
+    def engine(self):
+        """For looking into the database from outside."""
+        own = {name: self.settings.get(name) for name in ("data_dir", "database_url")}
+        return sa.create_engine(Settings(**own).database, poolclass=sa.NullPool)
 
     @property
     def log(self):

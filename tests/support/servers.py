@@ -11,7 +11,7 @@ from pathlib import Path
 import psycopg
 import redis
 
-from tests.support.processes import free_port, until
+from tests.support.processes import family, free_port, until
 
 
 def postgresql_programs():
@@ -52,6 +52,11 @@ class PostgreSQL:
         options = ["-D", self._folder, "-h", "127.0.0.1", "-p", str(self.port), "-k", ""]
         self.process = subprocess.Popen([postgresql_programs() / "postgres", *options], **self._as)
         until(self._answers)
+
+    def forbid_writing(self):
+        """Until the next start."""
+        for member in family(self.process):
+            subprocess.run(["prlimit", f"--pid={member.pid}", "--fsize=1:"], **self._as)
 
     def crash(self):
         self.process.send_signal(signal.SIGQUIT)
