@@ -4,6 +4,7 @@ import os
 import signal
 import sys
 import threading
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, NoReturn
 
 import typer
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 cli = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
+_JSON = "as JSON or a JSON file"
 _CORES = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
 
 
@@ -139,3 +141,44 @@ def example(
     if model not in MODELS:
         _fail(f"There is no model {model!r}. The models are {', '.join(MODELS)}.", 2)
     sys.stdout.buffer.write(MODELS[model].example("realistic" if realistic else "paper"))
+
+
+@cli.command()
+def solve(
+    files: Annotated[
+        list[Path],
+        typer.Argument(help="A JSON request (- for standard input), a workbook, or CSV files."),
+    ],
+    model: Annotated[str | None, typer.Option(help="The model, if the files name none.")] = None,
+    method: Annotated[str | None, typer.Option(help="The method; by default auto.")] = None,
+    time_limit: Annotated[float | None, typer.Option(help="Seconds to solve for.")] = None,
+    options: Annotated[str | None, typer.Option(help=f"Further options, {_JSON}.")] = None,
+    plan: Annotated[
+        str | None, typer.Option(help=f"The plan to cost or start from, {_JSON}.")
+    ] = None,
+    settings: Annotated[str | None, typer.Option(help=f"Instance fields to set, {_JSON}.")] = None,
+    mapping: Annotated[str | None, typer.Option(help=f"Your sheets and columns, {_JSON}.")] = None,
+    decimal: Annotated[str | None, typer.Option(help="The decimal mark: point or comma.")] = None,
+    encoding: Annotated[str | None, typer.Option(help="The code page, such as gbk.")] = None,
+    url: Annotated[str | None, typer.Option(help="Solve at this service, not here.")] = None,
+    key: Annotated[
+        str | None, typer.Option(envvar="SITEWRIGHT_API_KEY", help="That service's API key.")
+    ] = None,
+    output: Annotated[
+        list[Path] | None,
+        typer.Option("--output", "-o", help="Write .json, .xlsx, .csv, .zip, .geojson or .html."),
+    ] = None,
+) -> None:
+    """Solve a request or spreadsheets. Ctrl-C stops and keeps the best plan.
+
+    Exits 0 with a plan, 1 on failure, 2 on bad input and 3 with no plan.
+    """
+    from app.solve import command, remote
+    from app.solve.order import Arguments
+    from worker.alone import solve_alone
+
+    given = Arguments(
+        files, model, method, time_limit, options, plan, settings, mapping, decimal, encoding
+    )
+    service = None if url is None else remote.Service(url, key)
+    raise typer.Exit(command.run(given, output or [], _settings(), service, solve_alone))

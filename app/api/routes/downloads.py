@@ -1,16 +1,19 @@
 """What can be fetched whole: examples, instances, results and studies."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 import orjson
 from anyio import to_thread
 from fastapi import APIRouter, Query, Request, Response
 
-from app.api.access import scope_of
+from app.api.access import scope_of, service_of
+from app.api.bodies import offload
 from app.api.parameters import ResourceId, Wait
 from app.api.responses import JSON, answer, gives, one_of
 from app.api.routes.models import ModelInPath, find_model
 from app.api.routes.studies import finished_study
+from app.files import exports
+from app.files.exports import ResultFormat
 from app.schemas import requests
 from app.schemas.model import ExampleKind
 from app.schemas.resources import Study
@@ -18,40 +21,93 @@ from app.store import instances, jobs, studies
 
 router = APIRouter()
 
+_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_MEDIA_TYPES: dict[ResultFormat, str] = {
+    "xlsx": _XLSX,
+    "csv": "application/zip",
+    "geojson": "application/geo+json",
+    "html": "text/html",
+}
+_WRITING_WEIGHT = 20  # writing a cell takes about that many times as long as parsing it
+
 Kind = Annotated[ExampleKind, Query(description="The paper's example, or one with a map.")]
+JsonOrWorkbook = Annotated[Literal["json", "xlsx"], Query(description="JSON, or a workbook.")]
+AnyFormat = Annotated[
+    ResultFormat,
+    Query(
+        description="`xlsx` is a workbook, `csv` a zip of tables and `html` a report. "
+        "`geojson` needs positions as lat and lon; without them it is a 409."
+    ),
+]
+
+_RESULT = gives("The result.", one_of(requests.result), 404, 409, files=(*_MEDIA_TYPES.values(),))
+_RESULT[200]["content"] |= {
+    _MEDIA_TYPES["geojson"]: {"schema": {"type": "object", "required": ["type", "features"]}},
+    _MEDIA_TYPES["html"]: {"schema": {"type": "string"}},
+}
+
+
+def _file(content: bytes, kind: ResultFormat, stem: str) -> Response:
+    """`stem` is a model's name or an id of ours, never a user's text."""
+    how = "inline" if kind == "html" else "attachment"
+    headers = {
+        "Content-Disposition": f'{how}; filename="{stem}{exports.EXTENSIONS[kind]}"',
+        "X-Content-Type-Options": "nosniff",
+    }
+    return Response(content, headers=headers, media_type=_MEDIA_TYPES[kind])
 
 
 @router.get(
     "/models/{model}/example",
     tags=["models"],
-    responses=gives("A body for `POST /v1/jobs`.", one_of(requests.job_request), 404),
+    responses=gives(
+        "A body for `POST /v1/jobs`.", one_of(requests.job_request), 404, files=(_XLSX,)
+    ),
 )
-def get_example(model: ModelInPath, kind: Kind = "paper") -> Response:
-    """A request that is ready to post."""
-    return Response(find_model(model).example(kind), media_type=JSON)
+def get_example(
+    model: ModelInPath, kind: Kind = "paper", format: JsonOrWorkbook = "json"
+) -> Response:
+    """A request that is ready to post, or its instance as a workbook to fill in."""
+    example = find_model(model).example(kind)
+    if format == "xlsx":
+        return _file(exports.example_workbook(example), format, model)
+    return Response(example, media_type=JSON)
 
 
 @router.get(
     "/instances/{id}",
     tags=["instances"],
-    responses=gives("The instance.", one_of(requests.stored_instance), 404),
+    responses=gives("The instance.", one_of(requests.stored_instance), 404, files=(_XLSX,)),
 )
-def get_instance(request: Request, id: ResourceId) -> Response:
-    """A stored instance, with its data."""
+async def get_instance(
+    request: Request, id: ResourceId, format: JsonOrWorkbook = "json"
+) -> Response:
+    """A stored instance with its data, or as a workbook that imports back to the same."""
     scope = scope_of(request)
-    summary = instances.summary(scope, id).model_dump(mode="json")
-    data = orjson.Fragment(instances.load(scope, id).json)
-    return Response(orjson.dumps(summary | {"instance": data}), media_type=JSON)
+    summary = await to_thread.run_sync(instances.summary, scope, id)
+    record = await to_thread.run_sync(instances.load, scope, id)
+    if format == "xlsx":
+        book = await offload(_WRITING_WEIGHT * record.size, exports.instance_workbook, record)
+        return _file(book, format, f"instance-{summary.id}")
+    data = orjson.Fragment(await to_thread.run_sync(lambda: record.json))
+    whole = summary.model_dump(mode="json") | {"instance": data}
+    return Response(orjson.dumps(whole), media_type=JSON)
 
 
-@router.get(
-    "/jobs/{id}/result",
-    tags=["jobs"],
-    responses=gives("The result.", one_of(requests.result), 404, 409),
-)
-def get_result(request: Request, id: ResourceId) -> Response:
+@router.get("/jobs/{id}/result", tags=["jobs"], responses=_RESULT)
+async def get_result(request: Request, id: ResourceId, format: AnyFormat = "json") -> Response:
     """A finished job's result; 409 while there is none."""
-    return Response(jobs.result(scope_of(request), id).json, media_type=JSON)
+    scope = scope_of(request)
+    result = await to_thread.run_sync(lambda: jobs.result(scope, id).json)
+    if format == "json":
+        return Response(result, media_type=JSON)
+    job, instance = await to_thread.run_sync(jobs.get, scope, id), None
+    if format in exports.NEEDS_INSTANCE:
+        instance = await to_thread.run_sync(instances.load, scope, job.instance_id)
+    size = _WRITING_WEIGHT * (len(result) + (instance.size if instance else 0))
+    tile_url = service_of(request).settings.tile_url
+    content = await offload(size, exports.result_file, format, result, instance, job.name, tile_url)
+    return _file(content, format, f"result-{job.id}")
 
 
 @router.get(
@@ -64,8 +120,17 @@ def get_best_result(request: Request, id: ResourceId) -> Response:
     return Response(jobs.result(scope_of(request), id, final=False).json, media_type=JSON)
 
 
-@router.get("/studies/{id}", tags=["studies"], responses=gives("The study.", Study, 404))
-async def get_study(request: Request, id: ResourceId, wait: Wait = 0) -> Response:
+@router.get(
+    "/studies/{id}", tags=["studies"], responses=gives("The study.", Study, 404, files=(_XLSX,))
+)
+async def get_study(
+    request: Request, id: ResourceId, wait: Wait = 0, format: JsonOrWorkbook = "json"
+) -> Response:
     """A study as one comparison table."""
     study = await to_thread.run_sync(studies.get, scope_of(request), id)
-    return answer(await finished_study(request, wait, study))
+    study = await finished_study(request, wait, study)
+    if format == "json":
+        return answer(study)
+    text = study.model_dump_json()
+    book = await offload(_WRITING_WEIGHT * len(text), exports.study_workbook, text)
+    return _file(book, format, f"study-{study.id}")

@@ -1,14 +1,19 @@
-"""Instances: store one, derive one from another, list and delete them."""
+"""Instances: store one, derive one from another, import one, list and delete them."""
+
+import sys
+from typing import Any
 
 import orjson
 from anyio import to_thread
 from fastapi import APIRouter, Request, Response
 
-from app.api.access import scope_of
-from app.api.bodies import take_in
-from app.api.openapi import reference
+from app.api.access import scope_of, service_of
+from app.api.bodies import offload, read_body, take_in
+from app.api.openapi import json_schema, reference
 from app.api.parameters import ByModel, Cursor, DryRun, Limit, ResourceId
-from app.api.responses import BODY_REFUSALS, answer, gives, one_of, refuses, takes
+from app.api.responses import BODY_REFUSALS, JSON, answer, gives, one_of, refuses, takes
+from app.files.reading.form import JSON_FIELDS, MOST_PARTS, MULTIPART, import_form
+from app.files.reading.request import ImportRequest
 from app.intake.instances import read_instance
 from app.schemas.registry import MODELS
 from app.schemas.requests import DerivedInstanceRequest, instance_request
@@ -22,11 +27,35 @@ STORED_OR_CHECKED = gives("Valid, and not stored.", InstanceCheck) | gives(
     "Stored.", InstanceSummary, *BODY_REFUSALS, 404, status=201
 )
 
+_IMPORTED = {status: said for status, said in STORED_OR_CHECKED.items() if status != 404} | {
+    415: STORED_OR_CHECKED[415] | {"description": f"The body is not {MULTIPART}, plain or gzipped."}
+}
 _REQUESTS = {"anyOf": [*one_of(instance_request)["oneOf"], reference(DerivedInstanceRequest)]}
 _EXAMPLES = {
     name: {key: orjson.loads(model.example())[key] for key in ("model", "name", "instance")}
     for name, model in MODELS.items()
 }
+
+
+def _import_form() -> dict[str, Any]:
+    """A form's fields are text: they are never null, and objects come as JSON."""
+    fields: dict[str, Any] = {
+        "files": {
+            "type": "array",
+            "items": {"type": "string", "format": "binary"},
+            "minItems": 1,
+            "maxItems": MOST_PARTS,
+            "description": "A workbook, CSV or TSV files, or a zip of them. Each sheet or file "
+            "is named after its field, and `settings` has a name and a value in each row.",
+        }
+    }
+    for name, field in json_schema(ImportRequest)["properties"].items():
+        as_json = {"type": "string", "contentMediaType": JSON, "default": "{}"}
+        kind = as_json if name in JSON_FIELDS else field["anyOf"][0]
+        fields[name] = kind | {"description": field["description"]}
+    form = {"type": "object", "properties": fields, "required": ["files"]}
+    content = {MULTIPART: {"schema": form | {"additionalProperties": False}}}
+    return {"requestBody": {"required": True, "content": content}}
 
 
 async def store_or_check(request: Request, record: InstanceRecord, dry_run: bool) -> Response:
@@ -42,6 +71,20 @@ async def store_or_check(request: Request, record: InstanceRecord, dry_run: bool
 async def create_instance(request: Request, dry_run: DryRun = False) -> Response:
     """Store an instance, or with `base_id` and `changes` a changed copy of a stored one."""
     return await store_or_check(request, await take_in(request, read_instance), dry_run)
+
+
+@router.post("/import", status_code=201, responses=_IMPORTED, openapi_extra=_import_form())
+async def import_instance(request: Request, dry_run: DryRun = False) -> Response:
+    """Store an instance from spreadsheets. Read the `warnings`: they name what was not used.
+
+    Each error's `message` names the file, sheet, row and column; its `pointer` is `/files/N`,
+    or leads into `settings` or `mapping`.
+    """
+    body, kind = await read_body(request), request.headers.get("content-type", "")
+    limit = service_of(request).settings.max_body_bytes
+    # However few its bytes, a zip or a sparse matrix may unfold into much work.
+    record = await offload(sys.maxsize, import_form, body, kind, limit)
+    return await store_or_check(request, record, dry_run)
 
 
 @router.get("", responses=gives("A page of instances.", InstanceList))

@@ -1,0 +1,1 @@
+"""Workbooks, CSV and GeoJSON, in and out, for any model's schemas."""

@@ -1,0 +1,117 @@
+"""Numbers as people write them. `1,200` takes its meaning from the numbers around it."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import Literal
+
+from app.files.reading.sheets import Place, Sheet
+from app.schemas.faults import quoted
+from app.schemas.results import Notice
+
+Mark = Literal[".", ","]
+"""A decimal mark."""
+
+_SIGNS = "$€£¥₹₩₽₺₪₫₴₱฿¢"
+_CODES = "USD|EUR|GBP|CNY|RMB|JPY|CHF|CAD|AUD|INR|BRL|MXN|SEK|NOK|DKK|PLN|CZK|kr\\.?|zł|Kč|元|円"
+_CURRENCY = re.compile(rf"(?:[A-Z]{{1,2}}(?=\$))?[{_SIGNS}]|{_CODES}")
+_POINT_CURRENCY = re.compile("(?<!R)\\$|[£¥₹]")
+_EXPONENT = r"(?:[eE][+-]?[0-9]{1,3})?"
+_WRITTEN: dict[Mark, re.Pattern[str]] = {
+    mark: re.compile(
+        rf"(?:[0-9]*|[1-9][0-9]{{0,2}}(?:[{group} '’][0-9]{{2}})*(?:[{group} '’][0-9]{{3}})+)"
+        rf"(?:[{mark}][0-9]*)?(?<=[0-9{mark}]){_EXPONENT}"
+    )
+    for mark, group in ((".", ","), (",", "."))
+}
+_PLAIN: dict[Mark, re.Pattern[str]] = {
+    ".": re.compile(r"[0-9.eE+\-\n]*"),
+    ",": re.compile(r"[0-9,eE+\-\n]*"),
+}
+_NO_THOUSANDS = re.compile(r"[.,](?![0-9]{3}(?![0-9eE]))|(?:[0-9]{4}|(?<![0-9])0)[.,]")
+_DIGITS = {
+    ".": str.maketrans("", "", ", '’"),
+    ",": str.maketrans(",", ".", ". '’"),
+}
+
+
+def plain_numbers(texts: list[str]) -> tuple[list[float | None], Mark | None] | None:
+    """The quick way for a column of bare digits, with the decimal mark that it proves."""
+    joined = "\n".join(texts)
+    for mark, plain in _PLAIN.items():
+        if plain.fullmatch(joined) and (mark not in joined or _NO_THOUSANDS.search(joined)):
+            try:
+                values = [float(text.replace(",", ".")) if text else None for text in texts]
+            except ValueError:
+                return None
+            return values, mark if mark in joined else None
+    return None
+
+
+def readings(text: str) -> dict[Mark, float]:
+    """Its value under each decimal mark that it allows."""
+    written = unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-")
+    bare = _CURRENCY.sub("", written, count=1).strip(" °")
+    sign = 1
+    if bare.startswith("(") and bare.endswith(")"):
+        sign, bare = -1, bare[1:-1]
+    elif bare.startswith("-") or bare.endswith("-"):
+        sign, bare = -1, bare[1:] if bare.startswith("-") else bare[:-1]
+    percent = bare.endswith("%")
+    bare = bare.removeprefix("+").removesuffix("%").strip()
+    found: dict[Mark, float] = {}
+    for mark, pattern in _WRITTEN.items():
+        if bare.strip(".,")[:1].isdigit() and pattern.fullmatch(bare):
+            digits, _, exponent = bare.translate(_DIGITS[mark]).lower().partition("e")
+            found[mark] = sign * float(f"{digits}e{int(exponent or 0) - 2 * percent}")
+    if len(set(found.values())) > 1 and _POINT_CURRENCY.search(written):
+        del found[","]
+    return found
+
+
+@dataclass
+class Marks:
+    """The decimal marks that an import's numbers prove, for those numbers that prove none."""
+
+    given: Mark | None = None
+    proved: dict[Sheet, set[Mark]] = field(default_factory=lambda: defaultdict(set))
+    assumed: dict[Sheet, tuple[Mark, str, Place]] = field(default_factory=dict)
+    """For a sheet with doubtful numbers: the mark that was taken, and the first of them."""
+
+    def note(self, sheet: Sheet, marks: Iterable[Mark]) -> None:
+        self.proved[sheet].update(marks)
+
+    def assume(self, sheet: Sheet, text: str, place: Callable[[], Place]) -> Mark:
+        if sheet not in self.assumed:
+            self.assumed[sheet] = self._clue(sheet) or ".", text, place()
+        return self.assumed[sheet][0]
+
+    def revise(self) -> bool:
+        """Whether later numbers overturned an assumption, so that all must be read again."""
+        wrong = any(self._clue(s) not in (None, mark) for s, (mark, *_) in self.assumed.items())
+        if wrong:
+            self.assumed.clear()
+        return wrong
+
+    def doubts(self) -> list[Notice]:
+        warnings = []
+        for sheet, (mark, text, place) in self.assumed.items():
+            delimiter, both = sheet.grid.delimiter, readings(text)
+            if self._clue(sheet) or (delimiter == "," and "," not in text):
+                continue
+            doubt = f"{quoted(text)} could be {both['.']:.15g} or {both[',']:.15g}"
+            advice = "Give `decimal` as point or comma to say which."
+            if delimiter == ";" or len(self.proved[sheet]) > 1:
+                raise place.refusal(f"{doubt}. {advice}")
+            taken = f"It and its like were read with a decimal point, as {both[mark]:.15g}."
+            message = f"{place.words}: {doubt}. {taken} {advice}"
+            warnings.append(Notice(code="ambiguous_number", message=message))
+        return warnings
+
+    def _clue(self, sheet: Sheet) -> Mark | None:
+        """From the sheet itself, else from the others that were saved in the same way."""
+        alike = (m for s, m in self.proved.items() if s.grid.delimiter == sheet.grid.delimiter)
+        marks = self.proved.get(sheet) or set().union(*alike)
+        return next(iter(marks)) if len(marks) == 1 else None

@@ -1,0 +1,1 @@
+"""From instances, results and studies to files."""
