@@ -88,8 +88,8 @@ def _gathered(network: Network) -> list[Link]:
         groups = defaultdict(list)
         for place in tiers["customer"]:
             groups[shown[main[place]] if place in main else None].append(place)
-        for site, group in groups.items():
-            shown |= _as_one(group, f"with {site.label}" if site else "others")
+        for group in groups.values():
+            shown |= _as_one(group, group[0].layer.name.lower())
     totals: dict[tuple[Place, Place], float] = defaultdict(float)
     for link in network.links:
         totals[shown[link.origin], shown[link.destination]] += link.quantity

@@ -43,13 +43,16 @@ class Frame:
         if on_earth:
             least = _LEAST_SPAN if size else _LONE_SPAN
         else:
-            least = max(1e-9 * max(map(abs, middle)), 1e-6 * size, 1e-100) if size else 1.0
-            least = max(
-                least, 0 if size else abs(middle[0]) / 10, 0 if size else abs(middle[1]) / 10
-            )
+            far = max(map(abs, middle))
+            least = 1e-6 * size if size > max(1e-9 * far, 1e-100) else max(far / 10, 1)
         wide, tall = max(float(np.ptp(east)), least), max(float(np.ptp(north)), least)
         scale = min((WIDTH - 2 * _MARGIN) / wide, (_HEIGHTS[1] - 2 * _MARGIN) / tall)
         return cls(on_earth, *middle, scale, max(round(tall * scale) + 2 * _MARGIN, _HEIGHTS[0]))
+
+    @property
+    def degrees(self) -> float:
+        """Of longitude, from side to side."""
+        return self.width / self.scale
 
     @property
     def world_width(self) -> float:

@@ -52,7 +52,7 @@ def _shapes(kind: str, detail: str) -> _Shapes:
 
 def outlines(frame: Frame) -> list[tuple[str, str]]:
     """Each layer's class and SVG path, in half pixels, from the bottom up."""
-    degrees = frame.width / frame.scale
+    degrees = frame.degrees
     detail = "c" if degrees > 120 else "l" if degrees > 30 else "i"
     coasts = list(_visible(frame, _shapes("gshhs", detail), _SMALLEST))
     layers = [

@@ -1,5 +1,6 @@
 """A network on a map, which stays legible and small however many places it has."""
 
+import heapq
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -17,8 +18,9 @@ from app.pages.templating import TEMPLATES
 from app.pages.words import figure
 
 MOST_MARKS = 1500
-"""Of a kind. More places become plain specks, and more links are left out."""
+"""Of a kind. More places become plain specks, and of more links only the largest show."""
 
+_LINES_IN_A_CROWD = 400
 _MOST_NAMED_CUSTOMERS = 80
 _RADII = {"site": 9, "plant": 9, "rival": 7, "rival-plant": 7, "unused": 5}
 _BOTTOM_UP = ("unused", "customer", "lost", "rival", "rival-plant", "plant", "site")
@@ -72,10 +74,10 @@ class _Map:
     @property
     def notes(self) -> list[str]:
         notes = [self.network.note]
-        if any(link.customer and link.site for link in self.network.links):
-            notes.append("Each color is one site with those that it deals with most.")
-        if hidden := len(self.network.links) - len(self._links):
-            notes.append(f"To keep the map legible, {hidden:,} flows are not drawn as lines.")
+        if self._counts["site"] > 1 and self._links:
+            notes.append("A dot has the color of the site that it deals with most.")
+        if (count := len(self.network.links)) > len(self._links):
+            notes.append(f"The lines are the {len(self._links)} largest of {count:,} flows.")
         elif self._links:
             notes.append("Thicker lines carry more.")
         if unplaced := len(self.network.places) - len(self._places):
@@ -115,7 +117,7 @@ class _Map:
     def lines(self) -> Iterator[tuple[str, str, float, str]]:
         """Each link's classes, path, width and tip."""
         largest = max((link.quantity for link in self._links), default=0) or math.inf
-        thickest = 5 if len(self._links) < 200 else 2
+        thickest = 5 if len(self._links) < 200 else 0.4 if self._has_specks else 2
         for link in self._links:
             tone = self._tone(link.site) if link.site else "muted"
             classes = tone if link.customer or not link.site else "trunk"
@@ -142,7 +144,7 @@ class _Map:
         main = [mark for mark in marks if mark.place.layer.shape in ("site", "plant")]
         rest = [mark for mark in marks if mark.place.layer.shape not in ("site", "plant")]
         rest.sort(key=lambda mark: (mark.place.layer.is_demand, -mark.radius))
-        if zoom > 1 or len(rest) > _MOST_NAMED_CUSTOMERS or self.specks:
+        if zoom > 1 or len(rest) > _MOST_NAMED_CUSTOMERS or self._has_specks:
             rest = []
         grown = 1.5 if zoom > 1 else 1
         wanted = {
@@ -157,9 +159,8 @@ class _Map:
     @cached_property
     def _links(self) -> list[Link]:
         links = self.network.links
-        if len(links) > MOST_MARKS:
-            links = [link for link in links if not link.customer]
-        return sorted(links, key=lambda link: -link.quantity)[:MOST_MARKS]
+        most = len(links) if len(links) <= MOST_MARKS else _LINES_IN_A_CROWD
+        return heapq.nlargest(most, links, key=lambda link: link.quantity)
 
     def _line(self, link: Link) -> str:
         """The short way round, which may leave the map at one side and come in at the other."""
@@ -188,6 +189,10 @@ class _Map:
 
     def _tone(self, place: Place) -> str:
         return self._tones.get(place, "muted")
+
+    @property
+    def _has_specks(self) -> bool:
+        return max(self._counts.values()) > MOST_MARKS
 
     def _is_speck(self, place: Place) -> bool:
         return self._counts[self._kind(place)] > MOST_MARKS

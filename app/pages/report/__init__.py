@@ -30,7 +30,7 @@ def render_report(result: Json, instance: Json, name: str | None, tile_url: str 
         picture = "Map", draw_map(network, tile_url)
     elif network.links:
         picture = "Flows", draw_diagram(network)
-    charts = [*(story.charts() if story.solution else ()), history_chart(result, story.measure)]
+    charts = [*(story.charts() if story.solution else ()), history_chart(result, story.measure())]
     return TEMPLATES.get_template("report/report.html").render(
         name=name,
         result=result,
@@ -65,7 +65,7 @@ def verdict_on(story: Story) -> Json:
         "headline": headline,
         "summary": summary,
         "figures": {name: written(value) for name, value in figures.items() if value is not None},
-        "certainty": certainty_of(result, story.measure),
+        "certainty": certainty_of(result, story.measure()),
     }
 
 

@@ -19,9 +19,11 @@ _AT_FAULT = Layer("Named in the reasons", "lost")
 class Story(Case):
     """A model overrides what it can say better. All but `measure` may count on a solution."""
 
-    @property
-    def measure(self) -> Measure:
-        return Measure("Objective")
+    aim = Measure("Objective")
+
+    def measure(self, changes: Json | None = None) -> Measure:
+        """The objective, of the instance or of a variant."""
+        return self.aim
 
     def decision(self) -> str:
         """What to do, as a headline."""
@@ -44,7 +46,7 @@ class Story(Case):
             if field.endswith("_cost") and is_number(value)
         ]
         total = sum(line.amount for line in costs)
-        for whole in (self.solution.get("cost"), self.result["objective"]):
+        for whole in (self.solution.get("cost", math.nan), self.result["objective"]):
             if costs and is_number(whole) and math.isclose(total, whole, rel_tol=1e-6):
                 return Breakdown("Cost breakdown", costs, Line("Total cost", total))
         return None

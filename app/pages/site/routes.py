@@ -56,7 +56,7 @@ def job_page(request: Request, job_id: str) -> Response:
     model, result = MODELS[job.model], _result(scope, job)
     story = _story(scope, job.instance_id, result or {"model": job.model})
     if job.status in UNFINISHED:
-        return page(request, "progress", job=job, model=model, measure=story.measure)
+        return page(request, "progress", job=job, model=model, measure=story.measure())
     return page(
         request,
         "job",
@@ -80,10 +80,7 @@ def study_page(request: Request, study_id: str) -> Response:
     scope = scope_of(request)
     study = studies.get(scope, study_id)
     story = _story(scope, study.instance_id, {"model": study.model})
-    measures = [
-        type(story)(story.result, {**_settings(story.instance), **_settings(row.changes)}).measure
-        for row in study.rows
-    ]
+    measures = [story.measure(row.changes) for row in study.rows]
     is_comparable = len(set(measures)) == 1
     comparison = Comparison(study, measures[0])
     return page(
@@ -97,11 +94,6 @@ def study_page(request: Request, study_id: str) -> Response:
         curve=comparison.chart() if is_comparable else None,
         unfinished=sum(row.status in UNFINISHED for row in study.rows),
     )
-
-
-def _settings(fields: Json) -> Json:
-    """The words among them, which may choose another objective."""
-    return {name: value for name, value in fields.items() if isinstance(value, str)}
 
 
 def _result(scope: Scope, job: Job) -> Json | None:

@@ -22,9 +22,7 @@ _COSTS = ("production_cost", "transport_cost", "fixed_cost")
 
 
 class ModelStory(Story):
-    @property
-    def measure(self) -> Measure:
-        return Measure("Profit")
+    aim = Measure("Profit")
 
     def decision(self) -> str:
         sites = [

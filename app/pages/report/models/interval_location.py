@@ -19,9 +19,7 @@ _FAR = 1e40  # beyond any position
 
 
 class ModelStory(Story):
-    @property
-    def measure(self) -> Measure:
-        return Measure("Weighted cost")
+    aim = Measure("Weighted cost")
 
     def decision(self) -> str:
         new = [f for f in self.solution["facilities"] if not self._exists(f)]
@@ -53,7 +51,7 @@ class ModelStory(Story):
         ends = {"Cost at the least": low, "Cost at the most": high} if high > low else {}
         lengths = [row["distance"] for row in self.solution["assignments"]]
         longest = {f"Longest distance{', km' * self.on_earth}": max(lengths, default=None)}
-        return {self.measure.name if ends else "Cost": self.result["objective"]} | ends | longest
+        return {self.aim.name if ends else "Cost": self.result["objective"]} | ends | longest
 
     def breakdown(self) -> Breakdown | None:
         costs = [
@@ -65,11 +63,11 @@ class ModelStory(Story):
             costs.sort(key=lambda line: -line.amount)
             rest = costs[_MOST_LINES - 1 :]
             costs[_MOST_LINES - 1 :] = [Line(f"{len(rest):,} others", sum(n.amount for n in rest))]
-        return Breakdown("Cost breakdown", costs, Line(self.measure.name, self.result["objective"]))
+        return Breakdown("Cost breakdown", costs, Line(self.aim.name, self.result["objective"]))
 
     def network(self) -> Network:
         customers = self.places("customers", lambda _: _CUSTOMER)
-        sites, areas = {}, []
+        sites, areas = {}, list[Area]()
         for row in self.solution["facilities"]:
             note = f"{self._coordinates(row)}; cost {span(row['cost'])}"
             place = Place(_FACILITY, self.label("facilities", row["id"]), position_of(row), note)

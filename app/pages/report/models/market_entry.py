@@ -22,9 +22,7 @@ _MOST_LINES = 10
 
 
 class ModelStory(Story):
-    @property
-    def measure(self) -> Measure:
-        return Measure("Profit")
+    aim = Measure("Profit")
 
     @property
     def _enters(self) -> bool:

@@ -31,9 +31,8 @@ _UNSERVED = Layer("Not served", "lost")
 
 
 class ModelStory(Story):
-    @property
-    def measure(self) -> Measure:
-        return _MEASURES[self.instance.get("objective", "cost")]
+    def measure(self, changes: Json | None = None) -> Measure:
+        return _MEASURES[(self.instance | (changes or {})).get("objective") or "cost"]
 
     def decision(self) -> str:
         if not (sites := self.solution["plan"]["sites"]):

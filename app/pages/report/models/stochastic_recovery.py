@@ -17,9 +17,7 @@ _CHOSEN, _AVERAGES = "This plan", "Plan from averages"
 
 
 class ModelStory(Story):
-    @property
-    def measure(self) -> Measure:
-        return Measure("Expected cost")
+    aim = Measure("Expected cost")
 
     @property
     def _varies(self) -> bool:
@@ -52,7 +50,7 @@ class ModelStory(Story):
     def figures(self) -> Json:
         tested = self.solution["validation"] if self._varies else {}
         return {
-            self.measure.name: self.result["objective"],
+            self.aim.name: self.result["objective"],
             "Service probability": share(tested.get("service_probability")),
             "95% of scenarios cost at most": (tested.get("cost_quantiles") or {}).get("p95"),
             "Fixed cost": self.solution["fixed_cost"],
