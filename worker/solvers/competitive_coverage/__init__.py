@@ -1,0 +1,111 @@
+"""How many plants, where and how large, when customers may buy from rivals.
+
+After Zhang Lei, Li Li and You Jianxin, "Optimization of Agricultural Productions Supply Chain
+Coverage Based on Bi-level Programming Approach".
+
+    the firm       maximizes  price·Σ x − production − Σ transport·x − fixed costs
+                   over a level for each site, within the budget, total capacity and count
+    the customers  maximize   Σ x, and among those flows the firm's profit
+                   within the capacities and the shares that the sites win against the rivals
+
+`response` solves the customers' problem, and `relaxation` states the bound on the firm's.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from app.schemas.competitive_coverage import Instance, Options, Plan
+from app.schemas.results import Notice
+from worker.solvers.answer import Answer, relative_gap
+from worker.solvers.arrays import Ints
+from worker.solvers.competitive_coverage.evaluate import evaluate
+from worker.solvers.competitive_coverage.exact import Search
+from worker.solvers.competitive_coverage.genetic import genetic
+from worker.solvers.competitive_coverage.problem import Problem, build
+from worker.solvers.competitive_coverage.reasons import broken_limits, least_plan
+from worker.solvers.competitive_coverage.record import Record
+from worker.solvers.competitive_coverage.response import thorough
+from worker.solvers.competitive_coverage.scenarios import (
+    Scenarios,
+    for_search,
+    for_validation,
+    validation_count,
+)
+from worker.solvers.control import Control
+
+_SEARCH_SHARE = 0.8
+"""Of the time, when the fresh scenarios are still to come."""
+
+
+def warm_up() -> None:
+    """Solve a small instance whose packing needs a proof, which calls every kernel."""
+    instance = Instance.model_validate(
+        {
+            "sites": [{"id": "a", "fixed_cost": 0}],
+            "customers": [{"id": "b", "demand": 2}, {"id": "c", "demand": 2}],
+            "distance": 1,
+            "transport_cost": 0,
+            "price": 1,
+            "unit_cost": 0,
+            "unit_capacity": 3,
+            "allocation": "whole",
+        }
+    )
+    solve(instance, "exact", Options(), None, Control())
+
+
+def solve(
+    instance: Instance, method: str, options: Options, plan: Plan | None, control: Control
+) -> Answer:
+    problem, scenarios = build(instance), for_search(instance, options)
+    start = None
+    if plan is not None:
+        start = np.array([plan.levels.get(site.id, 0) for site in instance.sites], dtype=np.int64)
+        if method == "evaluate":
+            return _report(problem, start, scenarios, options, control)
+        start = start if problem.admits(start) else None
+    least = least_plan(problem)
+    if reasons := broken_limits(problem, least, "The sites that must be open need"):
+        return Answer(reasons=reasons)
+
+    record = Record(
+        problem, scenarios, control.within(_SEARCH_SHARE) if scenarios.sampled else control
+    )
+    for levels in (least,) if start is None else (start, least):
+        record.offer(levels)
+    bound = None
+    if method == "genetic":
+        genetic(record, least, start, options)
+    else:
+        search = Search(record, least, options.gap, proves=not scenarios.sampled)
+        bound = search.run()
+    answer = _report(problem, record.levels, scenarios, options, control)
+    assert answer.objective is not None
+    if bound is not None and not scenarios.sampled:
+        settled = bound <= record.profit + search.noise and not answer.estimated
+        answer = replace(
+            answer, bound=answer.objective if settled else max(bound, answer.objective)
+        )
+    if not record.levels.any():
+        proved = answer.bound is not None and relative_gap(answer.objective, answer.bound) == 0
+        answer = replace(answer, warnings=[_build_nothing(proved)])
+    return answer
+
+
+def _report(
+    problem: Problem, levels: Ints, scenarios: Scenarios, options: Options, control: Control
+) -> Answer:
+    if not scenarios.sampled:
+        return evaluate(problem, levels, [scenarios], thorough(len(scenarios.chance)), control)[0]
+    control.progress("validating")
+    effort = thorough(validation_count(problem.instance, options))
+    fresh = for_validation(problem.instance, options)
+    answer, validation = evaluate(problem, levels, fresh, effort, control)
+    assert answer.solution is not None
+    return replace(answer, solution=answer.solution.model_copy(update={"validation": validation}))
+
+
+def _build_nothing(proved: bool) -> Notice:
+    finding = "No plan makes a profit" if proved else "No plan was found that makes a profit"
+    return Notice(code="build_nothing", message=f"{finding}, so it is best to build nothing.")
