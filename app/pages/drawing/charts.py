@@ -16,7 +16,7 @@ import pygal
 from markupsafe import Markup
 
 from app.pages.drawing.axes import Axis
-from app.pages.drawing.labels import Label, spread
+from app.pages.drawing.labels import Disc, Label, spread
 from app.pages.words import figure, shortened
 
 MOST_BARS = 16
@@ -164,9 +164,9 @@ def _restyled(title: str, classes: list[str], root: Any) -> Any:
     return root
 
 
-def _along_lines(root: Any) -> list[tuple[float, float, int]]:
+def _along_lines(root: Any) -> list[Disc]:
     """Points on the series' lines, for labels to keep clear of."""
-    marks = []
+    marks: list[Disc] = []
     for line in root.iterfind(".//path[@class='line reactive nofill']"):
         corners = np.array(re.findall(r"-?[\d.]+", line.get("d")), dtype=float).reshape(-1, 2)
         for start, end in pairwise(corners):
@@ -183,8 +183,9 @@ def _with_labels_apart(root: Any) -> Any:
     ]
     left = float(re.findall(r"\d+", layer.get("transform"))[0])
     frame = (0, -8, _WIDTH - left, _HEIGHT - 56)
-    marks = [(label.x, label.y, 6) for label in wanted] + (_along_lines(root) if wanted else [])
-    placed = {int(label.kind): label for label in spread(wanted, frame, marks)}
+    marks = [(label.x, label.y, 6) for label in wanted]
+    lines = _along_lines(root) if wanted else []
+    placed = {int(label.kind): label for label in spread(wanted, frame, marks, lines)}
     for index, (series, text) in enumerate(texts):
         if label := placed.get(index):
             text.attrib.update({"x": str(label.x), "y": str(label.y), "text-anchor": label.anchor})

@@ -21,10 +21,12 @@ MOST_MARKS = 1500
 """Of a kind. More places become plain specks, and of more links only the largest show."""
 
 _LINES_IN_A_CROWD = 400
-_MOST_NAMED_CUSTOMERS = 80
+_MOST_NAMED = 100
+_CHOSEN = ("site", "plant")
 _RADII = {"site": 9, "plant": 9, "rival": 7, "rival-plant": 7, "unused": 5}
 _BOTTOM_UP = ("unused", "customer", "lost", "rival", "rival-plant", "plant", "site")
-_PHONE = 2.3  # how much larger labels are drawn where the map is shrunk to a phone's width
+# How much larger things are drawn where the map shrinks to a phone's width; see report.css.
+_PHONE_LABELS, _PHONE_MARKS = 2.3, 1.6
 
 
 class Mark(NamedTuple):
@@ -137,24 +139,27 @@ class _Map:
 
     @property
     def labels(self) -> dict[str, list[Label]]:
-        return {"wide": self._labels(1), "narrow": self._labels(_PHONE)}
+        return {"wide": self._labels(1), "narrow": self._labels(_PHONE_LABELS)}
 
     def _labels(self, zoom: float) -> list[Label]:
-        marks = self.marks[::-1]
-        main = [mark for mark in marks if mark.place.layer.shape in ("site", "plant")]
-        rest = [mark for mark in marks if mark.place.layer.shape not in ("site", "plant")]
+        """The plan's sites first; then, if there is room, other sites and the largest customers."""
+        grown = _PHONE_MARKS if zoom > 1 else 1
+        main = [mark for mark in self.marks[::-1] if mark.place.layer.shape in _CHOSEN]
+        rest = [mark for mark in self.marks if mark.place.layer.shape not in _CHOSEN]
         rest.sort(key=lambda mark: (mark.place.layer.is_demand, -mark.radius))
-        if zoom > 1 or len(rest) > _MOST_NAMED_CUSTOMERS or self._has_specks:
+        if len(rest) > _MOST_NAMED or self._has_specks:
             rest = []
-        grown = 1.5 if zoom > 1 else 1
-        wanted = {
-            (m.place.label, m.x, m.y): Label(m.place.label, m.x, m.y, size, m.radius * grown, kind)
-            for group, size, kind in ((rest, 11, "minor"), (main, 14 * zoom, "major"))
-            for m in group
-        }
-        ordered = sorted(wanted.values(), key=lambda label: label.kind)
-        taken = [(mark.x, mark.y, 0.8 * grown * mark.radius) for mark in main[:200]]
-        return spread(ordered, (2, 2, self.frame.width - 2, self.frame.height - 2), taken)
+        named = [(mark, 14 * zoom, "major") for mark in main]
+        named += [(mark, 11, "minor") for mark in rest if zoom == 1]
+        wanted: dict[tuple[str, float, float], Label] = {}
+        for mark, size, kind in named:  # a site and a customer in one town share a label
+            label = Label(mark.place.label, mark.x, mark.y, size, grown * mark.radius, kind)
+            key = label.text, label.x, label.y
+            first = wanted.get(key, label)
+            wanted[key] = first._replace(clearance=max(first.clearance, label.clearance))
+        discs = ([(m.x, m.y, 0.8 * grown * m.radius) for m in some[:200]] for some in (main, rest))
+        frame = 2, 2, self.frame.width - 2, self.frame.height - 2
+        return spread([*wanted.values()], frame, *discs)
 
     @cached_property
     def _links(self) -> list[Link]:

@@ -30,7 +30,6 @@ def render_report(result: Json, instance: Json, name: str | None, tile_url: str 
         picture = "Map", draw_map(network, tile_url)
     elif network.links:
         picture = "Flows", draw_diagram(network)
-    charts = [*(story.charts() if story.solution else ()), history_chart(result, story.measure())]
     return TEMPLATES.get_template("report/report.html").render(
         name=name,
         result=result,
@@ -38,7 +37,8 @@ def render_report(result: Json, instance: Json, name: str | None, tile_url: str 
         **verdict_on(story),
         picture=picture,
         breakdown=story.breakdown() if story.solution else None,
-        charts=[chart for chart in charts if chart],
+        charts=list(story.charts()) if story.solution else [],
+        history=history_chart(result, story.measure()),
         tables=[table for table in story.tables() if table.count] if story.solution else [],
         inputs=_inputs(instance),
         style=Markup(_style()),

@@ -54,9 +54,9 @@ class Case:
         return next((name for name, rows in self.rows.items() if row_id in rows), "")
 
     def naming(self, title: str, table: str, row_id: str) -> Json:
-        """A table row's first cells. Warnings speak of ids, so a name comes with its id."""
+        """A table row's first cells. Warnings speak of ids, so one unlike the name is shown."""
         label = self.label(table, row_id)
-        return {title: label, "Id": None if label == row_id else row_id}
+        return {title: label, "Id": None if _letters(label) == _letters(row_id) else row_id}
 
     def listing(self, table: str, ids: Iterable[str], most: int = 6) -> str:
         return joined([shortened(self.label(table, row_id), 60) for row_id in ids], most)
@@ -88,6 +88,10 @@ class Case:
             for row_id, row in self.rows.get(table, {}).items()
             if (layer := layer_of(row_id))
         }
+
+
+def _letters(text: str) -> str:
+    return "".join(filter(str.isalnum, text.casefold()))
 
 
 def links_of(flows: Iterable[Json], start: dict[str, Place], end: dict[str, Place]) -> list[Link]:

@@ -38,7 +38,7 @@ def _verdict(result: Json, measure: Measure) -> tuple[str, str, str]:
     if outcome == "infeasible":
         return "Proved impossible", "bad", "The data or the limits must change."
     if result["method"] == "evaluate":
-        return "Costed as sent", "fair", "It keeps every limit. No better plan was looked for."
+        return "Costed as sent", "fair", "No better plan was looked for."
     if outcome == "optimal" and gap < 1e-9:
         return "Proved best", "good", "With these data, no plan is better."
     if result["bound"] is None:
@@ -52,5 +52,5 @@ def _verdict(result: Json, measure: Measure) -> tuple[str, str, str]:
         return "Estimated from samples", "fair", sentence
     sentence = f"It is proved that {limit}. The gap to this plan is {percent(gap)}."
     if outcome == "optimal":
-        return "Proved best, within the gap", "good", sentence
+        return f"Proved best to within {percent(max(gap, 1e-4))}", "good", sentence
     return "Not proved best", "fair", sentence

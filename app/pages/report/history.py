@@ -6,7 +6,7 @@ from app.pages.drawing.charts import Chart, Dot, Scale, Series, plot
 from app.pages.report.parts import Json, Measure
 from app.pages.words import duration
 
-_FARTHEST = 1.0
+_FARTHEST = 0.5
 """Early values further from the last than this share of it would flatten all the rest."""
 
 
@@ -29,5 +29,9 @@ def history_chart(result: Json, measure: Measure) -> Chart | None:
             note += " No plan is better than the bound."
         if len(dots) < len(known) and "far off" not in note:
             note += " Early values that were far off are left out."
+    sign = 1 if result["sense"] == "minimize" else -1
+    values = [sign * point["objective"] for point in history if point["objective"] is not None]
+    if min(values, default=sign * last) < sign * last - 1e-6 * abs(last):
+        note += " Earlier figures are estimates, so they may look better than the final one."
     across, up = Scale(unit, from_zero=True), Scale(measure.name, measure.is_share)
     return plot("The search over time", note, across, up, series)

@@ -11,7 +11,7 @@ from app.pages.drawing.network import Area, Layer, Link, Network, Place
 from app.pages.report.case import position_of
 from app.pages.report.parts import Breakdown, Json, Line, Measure, Table, table
 from app.pages.report.story import Story
-from app.pages.words import counted, figure, joined, percent, shortened, span
+from app.pages.words import counted, figure, joined, shortened, span
 
 _FACILITY, _CUSTOMER = Layer("Facilities", "site"), Layer("Customers", "customer")
 _MOST_LINES = 10
@@ -25,9 +25,9 @@ class ModelStory(Story):
         new = [f for f in self.solution["facilities"] if not self._exists(f)]
         if not new:
             return f"Keep {counted(len(self.solution['facilities']), 'facility', 'facilities')}"
-        places = joined(
-            [self._whereabouts(facility) for facility in new[:5]] + [""] * len(new[5:]), 5
-        )
+        names = [shortened(self.label("facilities", facility["id"]), 60) for facility in new]
+        first = [f"{name} {self._whereabouts(f)}" for name, f in zip(names[:5], new, strict=False)]
+        places = joined(first + names[5:], 5)
         return f"Place {counted(len(new), 'facility', 'facilities')}: {places}"
 
     def summary(self) -> list[str]:
@@ -36,7 +36,7 @@ class ModelStory(Story):
         if high > low:
             sentences = [
                 f"The plan costs from {figure(low)} to {figure(high)}, as the data fall within "
-                f"their ranges. With {percent(self._pessimism)} of the weight on the high end, "
+                f"their ranges. With a weight of {self._pessimism:g} on the high end, "
                 f"that counts as {figure(self.result['objective'])}."
             ]
         if start := self.solution.get("start_cost"):
@@ -110,7 +110,7 @@ class ModelStory(Story):
                     for axis in ("x", "y", "lat", "lon")
                 }
             ),
-            note="Whatever the data turn out to be, a facility's best site is within its ranges.",
+            note="For any data in the intervals, the ranges hold the best site for its demands.",
         )
         yield table(
             "Who serves whom",

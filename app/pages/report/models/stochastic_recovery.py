@@ -20,6 +20,10 @@ class ModelStory(Story):
     aim = Measure("Expected cost")
 
     @property
+    def _has_penalty(self) -> bool:
+        return self.instance.get("uncollected_penalty") is not None
+
+    @property
     def _varies(self) -> bool:
         return (self.solution.get("validation") or {}).get("samples", 1) > 1
 
@@ -36,15 +40,17 @@ class ModelStory(Story):
         cost, tested = figure(self.result["objective"]), self.solution.get("validation")
         if not tested or not self._varies:
             return [f"The plan costs {cost}."]
+        target = self.instance.get("min_service_probability")
+        asked = "" if target is None else f" (the target is {percent(target)})"
         sentences = [
             f"Expect it to cost {cost}{_confidence(tested['mean_cost_ci'])}.",
             f"Tried on {counted(tested['samples'], 'scenario')}, it can collect everything with "
-            f"a probability of {percent(tested['service_probability'])}.",
+            f"a probability of {percent(tested['service_probability'])}{asked}.",
         ]
-        if tested["service_probability"] < 1 and self.instance.get("uncollected_penalty") is None:
-            sentences.append("The cost covers only the scenarios in which it can.")
         if averages := self.solution.get("mean_value"):
             sentences.append(self._on_averages(averages))
+        if tested["service_probability"] < 1 and not self._has_penalty:
+            sentences.append("The cost leaves out the scenarios in which the plan falls short.")
         return sentences
 
     def figures(self) -> Json:
@@ -76,17 +82,31 @@ class ModelStory(Story):
         return Network(everything, links, self.on_earth, note=note)
 
     def charts(self) -> Iterator[Chart]:
-        costed = [row for row in self._plans() if row["validation"]["mean_cost"] is not None]
-        if len(costed) > 1:
-            yield self._cost_against_service(costed)
-        if spread := [row for row in costed if row["role"] in (_CHOSEN, _AVERAGES)]:
+        if len(plans := _costed(self._plans())) > 1:
+            note = "Further right is safer, and lower is cheaper."
+            if not self._has_penalty:
+                note += (
+                    " A fragile plan looks cheap, as the scenarios that it fails are not costed."
+                )
+            yield self._cost_against_service("Cost against service", note, plans)
+        if len(candidates := _costed(self._candidates())) > 2:
+            note = "All on the same draws, which served to choose among them."
+            yield self._cost_against_service("The candidates up close", note, candidates)
+        # Without a penalty, the plan from averages would be costed on its good days alone.
+        roles = (_CHOSEN, _AVERAGES) if self._has_penalty else (_CHOSEN,)
+        if spread := [row for row in plans if row["role"] in roles]:
             yield self._cost_spread(spread)
 
     def tables(self) -> Iterator[Table]:
         for tier in _TIERS:
             yield table(tier.title(), self.solution[tier], partial(self._site, tier), by="load")
         note = "Other candidates were tried on other draws than this plan's final figures."
-        yield table("Plans compared", self._plans(), self._comparison, note=note * self._has_rivals)
+        yield table(
+            "Plans compared",
+            self._plans(),
+            self._comparison,
+            note=note * (len(self._candidates()) > 1),
+        )
         yield table("Flows at the mean data", self.solution["flows"], self._flow, by="quantity")
         yield table(
             "Left behind at the mean data",
@@ -95,17 +115,18 @@ class ModelStory(Story):
             by="quantity",
         )
 
-    @property
-    def _has_rivals(self) -> bool:
-        return len(self.solution.get("candidates") or ()) > 1
+    def _candidates(self) -> list[Json]:
+        return [
+            row | {"role": _CHOSEN if row["plan"] == self.solution["plan"] else f"Candidate {n}"}
+            for n, row in enumerate(self.solution.get("candidates") or (), 1)
+        ]
 
     def _plans(self) -> list[Json]:
         if not self._varies:
             return []
         solution = self.solution
         rows = [{"role": _CHOSEN, "plan": solution["plan"], "validation": solution["validation"]}]
-        others = [c for c in solution.get("candidates") or () if c["plan"] != solution["plan"]]
-        rows += [other | {"role": f"Candidate {n}"} for n, other in enumerate(others, 2)]
+        rows += [row for row in self._candidates() if row["role"] != _CHOSEN]
         if averages := solution.get("mean_value"):
             rows.append(averages | {"role": _AVERAGES})
         return rows
@@ -114,22 +135,26 @@ class ModelStory(Story):
         if averages["plan"] == self.solution["plan"]:
             return "Planning on averages would have built the same."
         tested = averages["validation"]
-        text = f"A plan built on averages would reach {percent(tested['service_probability'])}"
-        if self.instance.get("uncollected_penalty") is not None:
-            text += f", and cost {figure(tested['mean_cost'])}"
-        return f"{text}."
+        chance = tested["service_probability"]
+        only = "only " * (chance < self.solution["validation"]["service_probability"])
+        text = f"For a plan built on averages, that probability is {only}{percent(chance)}"
+        return (
+            f"{text} and the cost {figure(tested['mean_cost'])}."
+            if self._has_penalty
+            else f"{text}."
+        )
 
-    def _cost_against_service(self, plans: list[Json]) -> Chart:
-        def dots(*roles: str) -> list[Dot]:
+    def _cost_against_service(self, title: str, note: str, plans: list[Json]) -> Chart:
+        def dots(role: str) -> list[Dot]:
             return [
                 Dot(
                     row["validation"]["service_probability"],
                     row["validation"]["mean_cost"],
                     f"{row['role']}: {self.plan_text(row['plan'])}",
-                    row["role"] * (row["role"] in (_CHOSEN, _AVERAGES)),
+                    role * (role == row["role"]),
                 )
                 for row in plans
-                if row["role"].startswith(roles)
+                if row["role"].startswith(role)
             ]
 
         series = [
@@ -137,11 +162,8 @@ class ModelStory(Story):
             Series(_AVERAGES, "second", dots(_AVERAGES)),
             Series(_CHOSEN, "first", dots(_CHOSEN)),
         ]
-        note = "Further right is safer, and lower is cheaper."
-        if self.instance.get("uncollected_penalty") is None:
-            note += " A fragile plan looks cheap, as the scenarios that it fails are not costed."
         across = Scale("Probability of collecting everything", is_share=True)
-        return plot("Cost against service", note, across, Scale("Mean cost"), series)
+        return plot(title, note, across, Scale("Mean cost"), series)
 
     @staticmethod
     def _cost_spread(plans: list[Json]) -> Chart:
@@ -189,6 +211,10 @@ class ModelStory(Story):
             "Quantity": flow["quantity"],
             "Cost": flow["cost"],
         }
+
+
+def _costed(plans: list[Json]) -> list[Json]:
+    return [row for row in plans if row["validation"]["mean_cost"] is not None]
 
 
 def _confidence(interval: list[float] | None) -> str:
