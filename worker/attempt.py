@@ -20,6 +20,8 @@ _LOOK_SECONDS = 0.05
 _ASK_SECONDS = 0.2
 _KILL_AFTER_CANCEL = 1.5
 _KILL_AFTER_LIMIT = 2.0
+# A process may hold more than this before a job starts, after compiling. That is not the job's.
+_FRESH_PROCESS_BYTES = 200 * 2**20
 
 
 @dataclass(frozen=True)
@@ -36,12 +38,14 @@ def attempt(
     process.send(task)
     began, ask_at, kill_at = None, time.monotonic() + _ASK_SECONDS, math.inf
     stopped_by: StoppedBy = "time_limit"
+    most_bytes = math.inf
     while True:
         message, now = process.receive(_LOOK_SECONDS), time.monotonic()
         draft.seconds = 0.0 if began is None else now - began
         match message:
             case Started():
                 began = now
+                most_bytes = memory_bytes + max(process.memory_bytes() - _FRESH_PROCESS_BYTES, 0)
                 kill_at = min(kill_at, now + task.method.options["time_limit"] + _KILL_AFTER_LIMIT)
             case Update():
                 draft.add(message)
@@ -53,7 +57,7 @@ def attempt(
                 log.error("%s %s", message.cause, message.traceback)
                 return Ending("memory" if message.out_of_memory else "crash", message.cause)
         if message is None or now >= ask_at:
-            if process.memory_bytes() > memory_bytes:
+            if process.memory_bytes() > most_bytes:
                 process.kill()
                 limit = f"{memory_bytes / 2**20:,.0f} MB (JOB_MEMORY_MB)"
                 return Ending("memory", f"The solver passed its memory limit of {limit}.")

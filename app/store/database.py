@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,8 @@ from sqlalchemy import exc
 # The database is away, locked or full: the same request may succeed later.
 UNAVAILABLE = (exc.OperationalError, exc.InterfaceError, exc.InternalError, exc.TimeoutError)
 
-_WAIT_SECONDS = 20
+_WAIT_SECONDS = 10
+_POSTGRESQL_POOL = 8  # for reads, and as many for writes
 _CLOCK = sa.cast(sa.extract("epoch", sa.func.clock_timestamp()), sa.Double)
 
 
@@ -26,9 +27,8 @@ class Database:
         self._reader = self._engine(url, isolation_level="AUTOCOMMIT")
         self._writer = self._engine(url, pool_pre_ping=not self.is_sqlite)
         # SQLite's own wait for a busy database sleeps in coarse steps; a lock hands over at once.
-        self._turn: AbstractContextManager[Any] = nullcontext()
+        self._writers = threading.Semaphore(1 if self.is_sqlite else _POSTGRESQL_POOL)
         if self.is_sqlite:
-            self._turn = threading.Lock()
             sa.event.listen(self._writer, "begin", lambda c: c.exec_driver_sql("BEGIN IMMEDIATE"))
 
     def _engine(self, url: str, **options: Any) -> sa.Engine:
@@ -38,9 +38,9 @@ class Database:
             json_serializer=lambda value: orjson.dumps(value).decode(),
             json_deserializer=orjson.loads,
             hide_parameters=True,
-            pool_size=20 if self.is_sqlite else 5,
-            max_overflow=30 if self.is_sqlite else 5,
-            pool_timeout=10,
+            pool_size=50 if self.is_sqlite else _POSTGRESQL_POOL,
+            max_overflow=0,
+            pool_timeout=_WAIT_SECONDS,
             **options,
         )
         sa.event.listen(engine, "connect", _set_up_sqlite if self.is_sqlite else _set_up_postgresql)
@@ -66,8 +66,13 @@ class Database:
     @contextmanager
     def write(self) -> Iterator[sa.Connection]:
         """A transaction that is on disk when the block ends."""
-        with self._turn, self._writer.begin() as connection:
-            yield connection
+        if not self._writers.acquire(timeout=_WAIT_SECONDS):
+            raise exc.TimeoutError("other writes took too long")
+        try:
+            with self._writer.begin() as connection:
+                yield connection
+        finally:
+            self._writers.release()
 
     def take_turn(self, connection: sa.Connection, name: str) -> None:
         """Wait for other transactions that took this turn. In SQLite all writers take turns."""
@@ -84,7 +89,7 @@ _POSTGRESQL = {"connect_timeout": 3, "tcp_user_timeout": 15_000, "keepalives_idl
 
 def _set_up_postgresql(connection: Any, _: Any) -> None:
     """A frozen process must not hold its rows' locks for good."""
-    connection.execute("SET idle_in_transaction_session_timeout = '10s'")
+    connection.execute("SET idle_in_transaction_session_timeout = '8s'")
     connection.execute(f"SET lock_timeout = '{_WAIT_SECONDS}s'")
     connection.commit()
 
