@@ -94,6 +94,8 @@ class Column:
         plain = plain_numbers(cells) if types == {str} else None
         if plain is None or (plain[1] and self.context.marks.given not in (None, plain[1])):
             return None
+        if plain[1] == "," and self.shape.items and self._comma_may_part():
+            return None
         self.context.marks.note(self.sheet, filter(None, [plain[1]]))
         return plain[0]
 
@@ -122,7 +124,15 @@ class Column:
         if shape.items and (text[:1] == "[" or _LIST_MARK.search(text)):
             return [_number(part) for part in _LIST_MARK.split(text.strip("[]()")) if part.strip()]
         number = _number(text)
+        if shape.items and number.values.keys() == {","} and self._comma_may_part():
+            raise CellError(
+                f"{quoted(text)} could be one number or two. Part a list with semicolons, "
+                "or give `decimal` as comma."
+            )
         return number if shape.types & {"number", "integer"} or not shape.items else [number]
+
+    def _comma_may_part(self) -> bool:
+        return self.sheet.grid.delimiter in ("", ",") and self.context.marks.given is None
 
     def _whole(self, text: str) -> str:
         overflow, pointer = self.context.overflow, _OVERFLOWED.fullmatch(text)

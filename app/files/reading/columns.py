@@ -1,10 +1,10 @@
 """Finds a sheet's header, and which column holds what."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from app.files.reading.cells import Column, Context
-from app.files.reading.names import Headings, key_of
+from app.files.reading.names import BARE_PART, Headings, key_of
 from app.files.reading.nesting import PartsError, nested
 from app.files.reading.sheets import HEADER_WITHIN, Block, Cells, Place, Sheet, label
 from app.files.shapes import Route, Shape, dotted
@@ -35,7 +35,8 @@ def find_columns(block: Block, headings: Headings, renames: Renames) -> dict[Rou
     found = [(match, i) for i, text in enumerate(texts) if (match := headings.find(text))]
     ranks: dict[Route, int] = {}
     for (rank, route), index in sorted(found, key=lambda entry: entry[0][0]):
-        if index in taken or route in renames:
+        stray = rank >= BARE_PART and route[:1] in columns and route[-1] != "sd"
+        if index in taken or route in renames or stray:
             continue
         if route not in columns:
             columns[route], ranks[route] = index, rank
@@ -62,17 +63,16 @@ def read_column(
     return column.read(block.column(index))
 
 
-def joined(shape: Shape, parts: dict[Route, Any], place: Any) -> Any:
+def joined(shape: Shape, parts: dict[Route, Any], place: Callable[[Route], Place]) -> Any:
     """The value of these parts, or None if all are empty. `place` locates a part's route."""
     parts = {route: value for route, value in parts.items() if value is not None}
     try:
         return nested(shape, parts) if parts else None
     except PartsError as error:
-        at: Place = place(error.route)
-        raise at.refusal(str(error)) from None
+        raise place(error.route).refusal(str(error)) from None
 
 
-def nearest(routes: Any, path: Route) -> Route | None:
+def nearest(routes: Iterable[Route], path: Route) -> Route | None:
     """Among these routes, the one that a fault at `path` is most about."""
 
     def closeness(route: Route) -> tuple[int, int]:

@@ -27,6 +27,7 @@ CODE_PAGES = {
 }
 _FOREIGN_WORD = re.compile(rb"(?<![A-Za-z])[A-Za-z]*[\x80-\xff][\x80-\xffA-Za-z]*")
 _WESTERN_WORD = re.compile(r"(?:[^\W\d_²³¹¼½¾µ]|[’‘“”„–—°€£¥\xa0])+|.")
+_CYRILLIC_WORD = re.compile(rb"[\xc0-\xff][\xe0-\xff\xb8]*")  # as GBK, only rare characters
 _SAMPLE_WORDS = 2000
 
 
@@ -70,11 +71,13 @@ def _mostly_utf8(data: bytes) -> bool:
 
 
 def _guess(data: bytes) -> str:
-    """A table has few words to go by, so the two commonest code pages get the benefit of doubt."""
+    """A table has few words to go by, so their spelling is asked before the statistics."""
     found = (match[0] for match in _FOREIGN_WORD.finditer(data))
     words = list({word[:200]: None for word, _ in zip(found, range(_SAMPLE_WORDS), strict=False)})
     if sum(map(_looks_western, words)) >= 0.8 * len(words):
         return "windows-1252"
+    if max(map(len, words)) > 2 and all(map(_CYRILLIC_WORD.fullmatch, words)):
+        return "windows-1251"
     lines = [line for line in data[:1_000_000].splitlines()[:-1] if not line.isascii()]
     sample = b"\n".join(lines[:_SAMPLE_WORDS]) or b" ".join(words)
     matches = from_bytes(sample, cp_isolation=list(CODE_PAGES.values()), threshold=0.5)

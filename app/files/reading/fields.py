@@ -59,6 +59,11 @@ class Fields:
                             groups[name, key].append(((), own))
             for route, parts in groups.items():
                 self._read_pair(route, self._lanes(route, between, parts[0][1]), parts)
+            if between.named and groups:  # in the order of the settings, since it may settle ties
+                listed = (
+                    route[1] for route in self.settings.places if route[0] == name and route[1:]
+                )
+                self.data[name] = dict.fromkeys(listed) | self.data[name]
 
     def place(self, path: Path) -> Place | None:
         """Where the value at this path of the instance was given."""
@@ -109,11 +114,12 @@ class Fields:
             raise block.place().refusal(
                 f"It needs a column {name.removesuffix('s')}; or call the sheet {name}.NAME."
             )
+        header = (*block.header[:column], "", *block.header[column + 1 :])
         grids: dict[str, tuple[list[Any], list[int]]] = {}
         for row, key in enumerate(read_column(self.context, block, column, Shape({"string"}))):
             if key is None:
                 raise block.place(row, column).refusal("It must not be empty.")
-            rows, numbers = grids.setdefault(key, ([block.header], [block.header_number]))
+            rows, numbers = grids.setdefault(key, ([header], [block.header_number]))
             rows.append(block.rows[row])
             numbers.append(block.numbers[row])
         block.note_used([column])

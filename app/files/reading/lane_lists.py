@@ -8,6 +8,7 @@ from app.files.reading.cells import Context
 from app.files.reading.columns import Renames, find_columns, lacking, read_column
 from app.files.reading.lanes import Lanes, Layer, read_ids
 from app.files.reading.names import Headings, singular
+from app.files.reading.numbers import readings
 from app.files.reading.sheets import HEADER_WITHIN, Block, Cells, Place, Sheet, filled, label
 from app.files.shapes import Route, Shape
 from app.schemas.faults import quoted
@@ -48,11 +49,13 @@ def unnamed_columns(sheet: Sheet, lanes: Lanes) -> tuple[Block, dict[Route, int]
     grid = sheet.grid
     for index, row in enumerate(grid.rows[:HEADER_WITHIN]):
         used = [column for column, cell in enumerate(row) if filled(cell)]
-        if len(used) == 3 and _is_lane(row, used, lanes):
+        if len(used) == 3 and readings(label(row[used[2]])):
+            if not _is_lane(row, used, lanes):
+                break
             has_header = index > 0 and len(grid.rows[index - 1]) > used[2]
             header = grid.rows[index - 1] if has_header else ("",) * len(row)
-            if index > 1 and sum(map(filled, grid.rows[index - 2])) == 3:
-                return None  # what looks like the header is a lane with a wrong id
+            if has_header and _is_lane(header, used, lanes):
+                break
             block = Block(sheet, header, grid.numbers[0], grid.rows[index:], grid.numbers[index:])
             block.refuse_long_rows()
             return block, dict(zip((FROM, TO, VALUE), used, strict=True))
@@ -63,6 +66,8 @@ def read_lanes(
     context: Context, block: Block, lanes: Lanes, columns: dict[Route, int], part: Route
 ) -> list[Layer]:
     """`part` is what the whole sheet holds, as `speed.mean` does."""
+    if not block.rows:
+        raise block.sheet.place.refusal("It lists no lane. Fill it in, or remove it.")
     block.note_used(columns.values())
     ends = [columns[FROM], columns[TO]]
     ids = [

@@ -8,6 +8,9 @@ from itertools import product
 from app.files.quoting import from_cell
 from app.files.shapes import Route, Shape, dotted
 
+BARE_PART = 6
+"""From this rank on, a heading such as `mean` names a part without its field."""
+
 _UNIT = re.compile(r"\([^()]*\)\s*$|\[[^\[\]]*\]\s*$")
 _SEPARATOR = re.compile(r"[._ :]")
 _SYNONYMS = {
@@ -83,7 +86,7 @@ class Headings:
             yield 1, " ".join((row, *words))
             if len(words) > 1:
                 yield 1, " ".join(reversed(words))
-                yield 3, " ".join(words[1:])
+                yield BARE_PART // 2, " ".join(words[1:])
         if self._shape.at(route).is_text:
             yield 1, " ".join((*parts, "id"))
         if route == ("id",):

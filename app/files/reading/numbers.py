@@ -66,7 +66,7 @@ def readings(text: str) -> dict[Mark, float]:
         if bare.strip(".,")[:1].isdigit() and pattern.fullmatch(bare):
             digits, _, exponent = bare.translate(_DIGITS[mark]).lower().partition("e")
             found[mark] = sign * float(f"{digits}e{int(exponent or 0) - 2 * percent}")
-    if len(set(found.values())) > 1 and _POINT_CURRENCY.search(written):
+    if len(found) > 1 and "," in bare and _POINT_CURRENCY.search(written):
         del found[","]
     return found
 
@@ -84,13 +84,14 @@ class Marks:
         self.proved[sheet].update(marks)
 
     def assume(self, sheet: Sheet, text: str, place: Callable[[], Place]) -> Mark:
-        if sheet not in self.assumed:
-            self.assumed[sheet] = self._clue(sheet) or ".", text, place()
+        if sheet not in self.assumed or ("," in text and "," not in self.assumed[sheet][1]):
+            mark = self.assumed[sheet][0] if sheet in self.assumed else self._clue(sheet) or "."
+            self.assumed[sheet] = mark, text, place()
         return self.assumed[sheet][0]
 
     def revise(self) -> bool:
         """Whether later numbers overturned an assumption, so that all must be read again."""
-        wrong = any(self._clue(s) not in (None, mark) for s, (mark, *_) in self.assumed.items())
+        wrong = any((self._clue(s) or ".") != mark for s, (mark, *_) in self.assumed.items())
         if wrong:
             self.assumed.clear()
         return wrong
@@ -99,13 +100,15 @@ class Marks:
         warnings = []
         for sheet, (mark, text, place) in self.assumed.items():
             delimiter, both = sheet.grid.delimiter, readings(text)
-            if self._clue(sheet) or (delimiter == "," and "," not in text):
+            # Commas between cells speak for a decimal point, whatever the other files do.
+            usual = delimiter == "," and "," not in text
+            if len(self.proved[sheet]) == 1 or (mark == "." if usual else self._clue(sheet)):
                 continue
             doubt = f"{quoted(text)} could be {both['.']:.15g} or {both[',']:.15g}"
             advice = "Give `decimal` as point or comma to say which."
             if delimiter == ";" or len(self.proved[sheet]) > 1:
                 raise place.refusal(f"{doubt}. {advice}")
-            taken = f"It and its like were read with a decimal point, as {both[mark]:.15g}."
+            taken = f"It was read as {both[mark]:.15g}, and the others like it in the same way."
             message = f"{place.words}: {doubt}. {taken} {advice}"
             warnings.append(Notice(code="ambiguous_number", message=message))
         return warnings

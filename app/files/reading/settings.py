@@ -8,7 +8,7 @@ from typing import Any
 from app.files.quoting import from_cell
 from app.files.reading.cells import Column, Context
 from app.files.reading.columns import joined, nearest
-from app.files.reading.names import Headings, key_of
+from app.files.reading.names import BARE_PART, Headings, key_of
 from app.files.reading.numbers import readings
 from app.files.reading.sheets import Block, Place, Sheet, filled, label
 from app.files.shapes import Route, Shape, dotted, pair_value, shape_of
@@ -66,7 +66,7 @@ def read_settings(context: Context, sheet: Sheet, schema: type[BaseInstance]) ->
     for row, (name, cell) in enumerate(zip(block.column(names), block.column(values), strict=True)):
         if not filled(cell) or key_of(label(name)) in ABOUT:
             continue
-        if (match := headings.find(label(name))) is None or match[0] > 3:
+        if (match := headings.find(label(name))) is None or match[0] >= BARE_PART:
             if row == 0 and not any(block.header) and not readings(label(cell)):
                 continue  # a header in other words
             hint = suggestion(label(name), [dotted(route) for route in shape.routes()])

@@ -13,6 +13,8 @@ from app.schemas.faults import Fault, InvalidInputError, Path, quoted
 
 Cells = tuple[Any, ...]
 
+COUNTER = "#"
+"""The heading of a column that only counts the rows."""
 HEADER_WITHIN = 30
 """How many filled rows are searched for the header."""
 
@@ -121,7 +123,7 @@ class Block:
 
     def _filled_columns(self, apart_from: set[int]) -> Iterator[tuple[int, str]]:
         for index in range(self.width):
-            if index in apart_from or (heading := self.heading(index)) == "#":
+            if index in apart_from or (heading := self.heading(index)) == COUNTER:
                 continue
             if heading or any(map(filled, self.column(index))):
                 yield index, heading or f"column {xl_col_to_name(index)}"

@@ -15,7 +15,7 @@ from app.files.reading.columns import (
     read_column,
 )
 from app.files.reading.names import Headings, key_of
-from app.files.reading.sheets import Block, Place, Sheet
+from app.files.reading.sheets import COUNTER, Block, Place, Sheet
 from app.files.shapes import Route, Shape
 from app.schemas.faults import Path, quoted
 from app.schemas.tables import MAX_ROWS
@@ -57,6 +57,9 @@ def read_table(
     rows = _rows(context, source, shape)
     if ("id",) in columns:
         _check_ids(context, source, [row.get("id") for row in rows])
+    elif {} in rows and COUNTER not in block.header:
+        message = f"The row has nothing in the columns of {name}; fill them in, or remove it."
+        raise block.place(rows.index({})).refusal(message)
     return rows, source
 
 

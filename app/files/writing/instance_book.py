@@ -6,6 +6,7 @@ from typing import Any
 
 from app.files.quoting import as_json, to_cell
 from app.files.reading.settings import settings_shape
+from app.files.reading.sheets import COUNTER
 from app.files.reading.sources import SETTINGS
 from app.files.shapes import Route, Shape, shape_of
 from app.files.writing.guide import guide_tab, meaning
@@ -89,7 +90,7 @@ def _table_tab(name: str, rows: list[Json], shape: Shape, unused_axes: set[str])
     header = [heading(route) for route in routes]
     lines = (list(map(cells(row).get, routes)) for row in rows)
     if not all(rows):  # a row with nothing in it would be passed over
-        header, lines = [*header, "#"], ([*line, n] for n, line in enumerate(lines, 1))
+        header, lines = [*header, COUNTER], ([*line, n] for n, line in enumerate(lines, 1))
     return Tab(name, header, lines, [i for i, own in enumerate(routes) if shape.at(own).is_text])
 
 

@@ -1,0 +1,93 @@
+"""Files as planners save them, and their import in this process."""
+
+import io
+import json
+import zipfile
+
+import openpyxl
+import pytest
+
+from app.files.exports import instance_workbook
+from app.files.reading.importer import import_files
+from app.files.reading.request import ImportRequest
+from app.files.reading.uploads import Upload
+from app.intake.instances import read_instance
+from app.schemas.faults import InvalidInputError
+
+SITES = "id,fixed_cost,lat,lon\n007,1200.5,47.5,8.25\nB,850000,46.25,-7.5\n"
+CUSTOMERS = "id,demand,lat,lon\n060750479.01,10,47,8\nY,2500,46,7\nZ,0.5,45,6\n"
+DISTANCE = ",060750479.01,Y,Z\n007,1,2.5,3\nB,4,,6\n"
+FILES = {"sites.csv": SITES, "customers.csv": CUSTOMERS, "distance.csv": DISTANCE}
+INSTANCE = {
+    "sites": [
+        {"id": "007", "fixed_cost": 1200.5, "lat": 47.5, "lon": 8.25},
+        {"id": "B", "fixed_cost": 850000, "lat": 46.25, "lon": -7.5},
+    ],
+    "customers": [
+        {"id": "060750479.01", "demand": 10, "lat": 47, "lon": 8},
+        {"id": "Y", "demand": 2500, "lat": 46, "lon": 7},
+        {"id": "Z", "demand": 0.5, "lat": 45, "lon": 6},
+    ],
+    "distance": [[1, 2.5, 3], [4, None, 6]],
+}
+
+
+def as_bytes(content):
+    return content.encode() if isinstance(content, str) else content
+
+
+def imported(files, limit=2**27, **form):
+    """The instance, and its warnings' messages by code."""
+    uploads = [Upload(name, as_bytes(data)) for name, data in files.items() if data is not None]
+    request = ImportRequest.model_validate({"model": "reliable_supply"} | form)
+    record = import_files(uploads, request, limit)
+    return json.loads(record.json), {w["code"]: w["message"] for w in record.warnings}
+
+
+def refused(files, **form):
+    """The first error's message."""
+    with pytest.raises(InvalidInputError) as refusal:
+        imported(files, **form)
+    return refusal.value.faults[0].message
+
+
+def rows_of(text):
+    """With real numbers, but for the ids."""
+    header, *lines = (line.split(",") for line in text.splitlines())
+    return [header, *([own, *(float(c) if c else None for c in cells)] for own, *cells in lines)]
+
+
+SHEETS = {name.removesuffix(".csv"): rows_of(text) for name, text in FILES.items()}
+
+
+def book(sheets):
+    workbook, file = openpyxl.Workbook(), io.BytesIO()
+    workbook.remove(workbook.active)
+    for title, rows in sheets.items():
+        sheet = workbook.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    workbook.save(file)
+    return file.getvalue()
+
+
+def opened(content):
+    """Each sheet's rows."""
+    workbook = openpyxl.load_workbook(io.BytesIO(content))
+    return {sheet.title: [list(row) for row in sheet.values] for sheet in workbook}
+
+
+def zipped(files):
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return file.getvalue()
+
+
+def there_and_back(model, instance, name=None):
+    """The stored instance, and what its workbook imports to."""
+    body = {"model": model, "name": name, "instance": instance}
+    stored = read_instance(json.dumps(body).encode())
+    back = import_files([Upload("a.xlsx", instance_workbook(stored))], ImportRequest(), 2**30)
+    return [(record.model, record.name, json.loads(record.json)) for record in (stored, back)]
