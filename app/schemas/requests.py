@@ -41,7 +41,16 @@ class Variant(Input):
 def _named(model: Model, name: str, doc: str, base: type[BaseModel], /, **fields: Any) -> Any:
     tag: Any = (Literal[model.name], Field(description="The model."))
     module = model.instance.__module__
-    return create_model(name, __base__=base, __doc__=doc, __module__=module, model=tag, **fields)
+    no_source = {"use_attribute_docstrings": False}  # looking for it would take most of the start
+    return create_model(
+        name,
+        __base__=base,
+        __doc__=doc,
+        __module__=module,
+        __cls_kwargs__=no_source,
+        model=tag,
+        **fields,
+    )
 
 
 def _how(model: Model) -> dict[str, Any]:
