@@ -1,9 +1,10 @@
 """`reliable_supply`: which depots to open, trading cost, distance and on-time delivery."""
 
 from collections.abc import Iterator
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field
 
 from app.schemas.base import WHOLE, Count, Id, Input, NonNegative, Output, Share
@@ -12,11 +13,12 @@ from app.schemas.instance import BaseInstance, Detour
 from app.schemas.model import Model
 from app.schemas.options import BaseOptions
 from app.schemas.pairs import Between, Pairs, UncertainPairs, has_value
-from app.schemas.results import Flow, Sense
+from app.schemas.results import Flow, Notice, Sense, listed
 from app.schemas.tables import FilledTable, KeyedBy, RefersTo, Row, Status
-from app.schemas.uncertain import Uncertain
+from app.schemas.uncertain import Uncertain, is_distribution
 
 _LANES = Between("sites", "customers")
+_MOST_FRONTIER_ASSIGNMENTS = 5_000_000
 
 
 class Site(Row):
@@ -111,14 +113,64 @@ class Instance(BaseInstance):
             field = "objective" if self.objective == "reliability" else "min_reliability"
             yield Fault((field,), "Reliability needs speed, and a deadline for the customers.")
 
+    def warnings(self) -> list[Notice]:
+        return [*self._rows_without_lanes(), *self._idle_fields()]
+
+    def _lane_fields(self) -> list[Any]:
+        """Those that may leave a lane out."""
+        fields = self.distance, self.transport_cost, self.transport_rate
+        return [field for field in fields if isinstance(field, list | dict)]
+
+    def _lanes(self) -> NDArray[np.bool_]:
+        lanes = np.ones((len(self.sites), len(self.customers)), dtype=bool)
+        for field in self._lane_fields():
+            lanes &= has_value(field, self.sites, self.customers)
+        return lanes
+
     def _lanes_without_speed(self) -> Iterator[Fault]:
-        ends = self.sites, self.customers
-        lacking = ~has_value(self.speed, *ends) & [c.deadline is not None for c in self.customers]
-        for field in (self.distance, self.transport_cost, self.transport_rate):
-            lacking &= has_value(field, *ends)
-        for i, j in np.argwhere(lacking):
-            lane = f"from {quoted(self.sites[i].id)} to {quoted(self.customers[j].id)}"
-            yield Fault(("speed",), f"The lane {lane} has no speed; give one, or remove the lane.")
+        if not isinstance(self.speed, list | dict):
+            return
+        lacking = self._lanes() & ~has_value(self.speed, self.sites, self.customers)
+        lacking &= [customer.deadline is not None for customer in self.customers]
+        for site, row in zip(self.sites, lacking, strict=True):
+            for j in np.flatnonzero(row):
+                lane = f"from {quoted(site.id)} to {quoted(self.customers[j].id)}"
+                message = f"The lane {lane} has no speed; give one, or remove the lane."
+                yield Fault(("speed",), message)
+
+    def _rows_without_lanes(self) -> Iterator[Notice]:
+        # A full first row and first column settle it without reading a large matrix.
+        if all(
+            isinstance(field, list) and None not in field[0] + [row[0] for row in field]
+            for field in self._lane_fields()
+        ):
+            return
+        lanes = self._lanes()
+        if ids := [self.sites[i].id for i in np.flatnonzero(~lanes.any(axis=1))]:
+            message = f"No lane leaves {listed(ids)}, so nobody can be served from there."
+            yield Notice(code="site_without_lane", message=message, ids=ids)
+        if ids := [self.customers[j].id for j in np.flatnonzero(~lanes.any(axis=0))]:
+            message = f"No lane reaches {listed(ids)}, so there can be no plan."
+            yield Notice(code="no_lane", message=message, ids=ids)
+
+    def _idle_fields(self) -> Iterator[Notice]:
+        untimed = [customer.id for customer in self.customers if customer.deadline is None]
+        if self.has_reliability and untimed:
+            message = f"Without a deadline, deliveries to {listed(untimed)} are always on time."
+            yield Notice(code="no_deadline", message=message, ids=untimed)
+        if (self.speed is None) != (len(untimed) == len(self.customers)):
+            lacking = "speed" if self.speed is None else "deadline"
+            message = f"Reliability is not computed, since no {lacking} is given."
+            yield Notice(code="no_reliability", message=message)
+        if self.distance is not None and self.detour != 1:
+            message = "detour has no effect, since distance is given."
+            yield Notice(code="unused_detour", message=message)
+        if self.capacity_confidence > 0.5 and (
+            all(site.capacity is None for site in self.sites)
+            or not any(is_distribution(customer.demand) for customer in self.customers)
+        ):
+            message = "capacity_confidence has no effect without capacities and uncertain demand."
+            yield Notice(code="unused_confidence", message=message)
 
 
 class Options(BaseOptions):
@@ -188,7 +240,7 @@ class Solution(Point):
     flows: list[Delivery]
     """Who serves whom."""
     steps: list[Point] | None = None
-    """`greedy`: every plan on the way."""
+    """`greedy`, and `frontier` on a small instance: every plan on the drop heuristic's way."""
     frontier: list[Point] | None = None
     """`frontier`: plans that no other beats on all three figures, cheapest first."""
     frontier_complete: bool | None = None
@@ -198,10 +250,17 @@ class Solution(Point):
 def _job_faults(
     instance: Instance, method: str, options: Options, plan: Plan | None
 ) -> Iterator[Fault]:
+    size = options.max_points * len(instance.customers)
+    if method == "frontier" and size > _MOST_FRONTIER_ASSIGNMENTS:
+        message = (
+            f"max_points × customers is {size:,}; the limit is {_MOST_FRONTIER_ASSIGNMENTS:,}."
+        )
+        yield Fault(("options", "max_points"), message)
     if plan is None or plan.assignments is None:
         return
     if instance.sourcing == "split":
         yield Fault(("plan", "assignments"), "A plan has no assignments under sourcing 'split'.")
+        return
     opened = set(plan.sites)
     for customer in instance.customers:
         site = plan.assignments.get(customer.id)
@@ -219,7 +278,9 @@ MODEL = Model(
     source='Li Wen, Dong Xiaoxiong, Zhu Qiang and He Zhen, "Multi-objective Location Model of '
     'Spare Parts Support Center Based on Reliability", 2019',
     methods={
-        "auto": "The best that can be done in the time.",
+        "auto": "The best that can be done in the time: the same as `exact`.",
+        "exact": "A good plan at once, then a Lagrangian bound and branching until it is proved.",
+        "frontier": "Plans that no other beats on cost, distance and reliability together.",
         "greedy": "The paper's drop heuristic; `solution.steps` lists every plan on the way.",
         "milp": "The plain formulation, through PuLP.",
         "evaluate": "Costs the request's `plan`.",

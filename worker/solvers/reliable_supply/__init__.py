@@ -1,27 +1,51 @@
 """Which depots to open, trading cost, distance and on-time delivery.
 
 After Li Wen, Dong Xiaoxiong, Zhu Qiang and He Zhen, "Multi-objective Location Model of Spare
-Parts Support Center Based on Reliability". `milp` states the formulation.
+Parts Support Center Based on Reliability". With y[i,j] the share of customer j served by site i,
+and r[j] its mean demand:
+
+    cost        = Σ fixed costs of open sites + Σ r[j] · (unit cost[i,j] + handling[i]) · y[i,j]
+    distance    = Σ distance[i,j] · y[i,j]
+    reliability = Σ r[j] · P(speed[i,j] ≥ distance[i,j] / deadline[j]) · y[i,j] / Σ r[j]
+
+One of them is the objective and each may have a limit. At every site,
+Σ r[j]·y[i,j] + z·√(Σ variance[j]·y[i,j]) ≤ capacity.
 """
 
-from dataclasses import replace
+import math
+from functools import cache
 
-import numpy as np
-
-from app.schemas.pairs import index_of
 from app.schemas.reliable_supply import Instance, Options, Plan
-from app.schemas.results import Notice, listed
 from worker.solvers.answer import Answer
-from worker.solvers.arrays import Bools
 from worker.solvers.control import Control
-from worker.solvers.reliable_supply.evaluate import evaluate
+from worker.solvers.reliable_supply.exact import exact
+from worker.solvers.reliable_supply.frontier import frontier
+from worker.solvers.reliable_supply.given import evaluate_plan, open_sites, start_from
 from worker.solvers.reliable_supply.greedy import greedy
+from worker.solvers.reliable_supply.job import Job
 from worker.solvers.reliable_supply.milp import milp
-from worker.solvers.reliable_supply.problem import Network, Problem, build
+from worker.solvers.reliable_supply.problem import build
+from worker.solvers.reliable_supply.reasons import explain, plain_reasons
+from worker.solvers.reliable_supply.search.lanes import warm_lanes
 
 
+@cache
 def warm_up() -> None:
-    """This model compiles nothing."""
+    """Solve problems that reach every kernel: a tiny one, and one past enumeration."""
+    for count, capacity, method in (
+        (2, None, "exact"),
+        (9, None, "greedy"),
+        (9, None, "exact"),
+        (9, 7, "exact"),
+    ):
+        sites = [{"id": i, "capacity": capacity} for i in range(count)]
+        customers = [{"id": j, "demand": 2} for j in range(count)]
+        distance = [[abs(i - j) for j in range(count)] for i in range(count)]
+        instance = Instance.model_validate(
+            {"sites": sites, "customers": customers, "distance": distance, "max_sites": 3}
+        )
+        solve(instance, method, Options(), None, Control())
+    warm_lanes()
 
 
 def solve(
@@ -29,27 +53,20 @@ def solve(
 ) -> Answer:
     problem = build(instance)
     if method == "evaluate" and plan:
-        return _evaluate_plan(problem, plan, options, control)
-    if reasons := _unserved(problem, np.asarray(problem.usable.any(axis=0))):
+        return evaluate_plan(problem, plan, options, control)
+    if reasons := plain_reasons(problem):
         return Answer(reasons=reasons)
-    return greedy(problem, control) if method == "greedy" else milp(problem, options.gap, control)
-
-
-def _unserved(problem: Problem, served: Bools) -> list[Notice]:
-    ids = [problem.instance.customers[j].id for j in np.flatnonzero(~served)]
-    return (
-        [Notice(code="no_lane", message=f"No lane reaches {listed(ids)}.", ids=ids)] if ids else []
-    )
-
-
-def _evaluate_plan(problem: Problem, plan: Plan, options: Options, control: Control) -> Answer:
-    index = index_of(problem.instance.sites)
-    is_open = np.zeros(len(index), dtype=bool)
-    is_open[[index[site] for site in plan.sites]] = True
-    if plan.assignments is None:
-        answer = milp(problem, options.gap, control.quiet(), is_open)
-        return replace(answer, bound=None)
-    serving = np.array([index[plan.assignments[c.id]] for c in problem.instance.customers])
-    network = Network.single(is_open, serving)
-    reasons = _unserved(problem, problem.lanes[network.site, network.customer])
-    return Answer(reasons=reasons) if reasons else evaluate(problem, network)
+    job = Job(problem, options, control)
+    if plan:
+        start_from(job, plan)
+    if method == "greedy":
+        return greedy(job, plan and open_sites(problem, plan))
+    if method == "milp":
+        milp(job)
+    elif method != "frontier":
+        exact(job)
+    elif answer := frontier(job):
+        return answer
+    if job.best is None and job.bound == math.inf:
+        return Answer(reasons=explain(problem, options, control))
+    return job.answer()

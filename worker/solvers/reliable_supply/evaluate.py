@@ -1,86 +1,80 @@
 """Turns a network into its figures, whichever method found it."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from app.schemas.reliable_supply import Delivery, Plan, Point, SiteUse, Solution
 from app.schemas.results import Notice, amount, listed
 from worker.solvers.answer import Answer
-from worker.solvers.arrays import Floats
-from worker.solvers.reliable_supply.problem import SLACK, Figure, Network, Problem
-
-LIMIT_NAMES: dict[Figure, str] = {
-    "cost": "max_cost",
-    "distance": "max_total_distance",
-    "reliability": "min_reliability",
-}
+from worker.solvers.reliable_supply.network import Network
+from worker.solvers.reliable_supply.problem import LIMIT_NAMES, Figure, Problem, allowed
+from worker.solvers.reliable_supply.wording import apart, customer_ids, site_ids, sites_counted
 
 
 def figures(problem: Problem, network: Network) -> dict[Figure, float]:
-    """Cost, and those of distance and reliability that the data allows."""
-    i, j, share = network.site, network.customer, network.share
-    moving = (problem.unit_cost[i, j] + problem.handling_cost[i]) @ (problem.demand[j] * share)
-    found: dict[Figure, float] = {"cost": float(problem.fixed_cost[network.is_open].sum() + moving)}
-    if problem.distance is not None:
-        found["distance"] = float(problem.distance[i, j] @ share)
-    if problem.on_time is not None:
-        weights = problem.demand_share[j] * share
-        found["reliability"] = min(float(problem.on_time[i, j] @ weights), 1.0)
-    return found
+    return {figure: abs(problem.loss(figure, network)) for figure in problem.figures}
 
 
-def site_totals(problem: Problem, network: Network, by_customer: Floats) -> Floats:
-    weights = by_customer[network.customer] * network.share
-    return np.bincount(network.site, weights, len(problem.capacity)).astype(float)
-
-
-def meets(figure: Figure, value: float, limit: float) -> bool:
-    return value * SLACK >= limit if figure == "reliability" else value <= limit * SLACK
+def is_feasible(problem: Problem, network: Network) -> bool:
+    return next(broken_limits(problem, network), None) is None
 
 
 def broken_limits(problem: Problem, network: Network) -> Iterator[Notice]:
-    instance = problem.instance
-    values = figures(problem, network)
     for figure, limit in problem.limits.items():
-        if not meets(figure, values[figure], limit):
-            name = LIMIT_NAMES[figure]
-            message = f"The {figure} is {amount(values[figure])}, but {name} is {amount(limit)}."
-            yield Notice(code=name, message=message)
+        if (loss := problem.loss(figure, network)) > allowed(limit):
+            name, (value, asked) = LIMIT_NAMES[figure], apart(figure, loss, limit)
+            yield Notice(code=name, message=f"The {figure} is {value}, but {name} is {asked}.")
     count = int(network.is_open.sum())
-    if count < (instance.min_sites or 0):
-        message = f"{count} sites are open, but min_sites is {instance.min_sites}."
-        yield Notice(code="min_sites", message=message)
-    if instance.max_sites is not None and count > instance.max_sites:
-        message = f"{count} sites are open, but max_sites is {instance.max_sites}."
-        yield Notice(code="max_sites", message=message)
+    if not problem.fewest <= count <= problem.most:
+        name, limit = (
+            ("min_sites", problem.fewest) if count < problem.fewest else ("max_sites", problem.most)
+        )
+        message = f"The plan opens {sites_counted(count)}, but {name} is {limit}."
+        yield Notice(code=name, message=message)
     against = (problem.forced & ~network.is_open) | (problem.closed & network.is_open)
-    if ids := [instance.sites[i].id for i in np.flatnonzero(against)]:
+    if ids := site_ids(problem, against):
         message = f"The plan goes against the status of {listed(ids)}."
         yield Notice(code="site_status", message=message, ids=ids)
-    totals = (site_totals(problem, network, v) for v in (problem.demand, problem.variance))
-    needed = problem.room_needed(*totals)
-    for i in np.flatnonzero(needed > problem.capacity * SLACK):
-        site = instance.sites[i].id
-        message = f"{site} needs {amount(needed[i])} but has {amount(problem.capacity[i])}."
+    yield from _overloads(problem, network)
+    yield from _lanes_at_fault(problem, network)
+
+
+def _overloads(problem: Problem, network: Network) -> Iterator[Notice]:
+    needed = network.room_needed(problem.demand, problem.spread)
+    for i in np.flatnonzero(needed > allowed(problem.capacity)):
+        site, capacity = problem.instance.sites[i].id, problem.capacity[i]
+        message = (
+            f"{site} needs room for {amount(needed[i])}, which is "
+            f"{amount(needed[i] - capacity)} more than its capacity of {amount(capacity)}."
+        )
         yield Notice(code="capacity", message=message, ids=[site])
-    if problem.distance is not None and instance.max_distance is not None:
-        far = problem.distance[network.site, network.customer] > instance.max_distance * SLACK
-        if ids := [instance.customers[j].id for j in network.customer[far]]:
-            message = f"The lanes to {listed(ids)} are longer than {amount(instance.max_distance)}."
-            yield Notice(code="max_distance", message=message, ids=ids)
 
 
-def point(problem: Problem, network: Network) -> Point:
-    sites, customers = problem.instance.sites, problem.instance.customers
-    assignments = {
-        customers[j].id: sites[i].id for i, j in zip(network.site, network.customer, strict=True)
-    }
+def _lanes_at_fault(problem: Problem, network: Network) -> Iterator[Notice]:
+    unserved = np.bincount(network.customer, minlength=len(problem.demand)) == 0
+    if ids := customer_ids(problem, unserved):
+        message = f"The plan has no lane to {listed(ids)}; its figures leave that demand out."
+        yield Notice(code="no_lane", message=message, ids=ids)
+    far = ~problem.in_reach[network.site, network.customer]
+    if problem.distance is not None and far.any():
+        ids = customer_ids(problem, np.unique(network.customer[far]))
+        longest = problem.distance[network.site, network.customer].max()
+        length, limit = apart("distance", longest, problem.instance.max_distance or 0)
+        message = f"The lanes to {listed(ids)} are up to {length} long; max_distance is {limit}."
+        yield Notice(code="max_distance", message=message, ids=ids)
+
+
+def point(problem: Problem, network: Network, with_assignments: bool = True) -> Point:
+    assignments = None
+    if with_assignments and not problem.split:
+        ends = customer_ids(problem, network.customer), site_ids(problem, network.site)
+        assignments = dict(zip(*ends, strict=True))
     values = figures(problem, network)
     return Point(
-        plan=Plan(
-            sites=[sites[i].id for i in np.flatnonzero(network.is_open)],
-            assignments=assignments if problem.instance.sourcing == "single" else None,
+        plan=Plan.model_construct(
+            sites=site_ids(problem, network.is_open), assignments=assignments
         ),
         cost=values["cost"],
         distance=values.get("distance"),
@@ -88,20 +82,10 @@ def point(problem: Problem, network: Network) -> Point:
     )
 
 
-def evaluate(problem: Problem, network: Network, steps: list[Point] | None = None) -> Answer:
-    sites, customers = problem.instance.sites, problem.instance.customers
-    flows = [
-        Delivery(
-            origin=sites[i].id,
-            to=customers[j].id,
-            quantity=problem.demand[j] * share,
-            distance=None if problem.distance is None else problem.distance[i, j],
-            cost=problem.unit_cost[i, j] * problem.demand[j] * share,
-            on_time_probability=None if problem.on_time is None else problem.on_time[i, j],
-        )
-        for i, j, share in zip(network.site, network.customer, network.share, strict=True)
-    ]
-    load = site_totals(problem, network, problem.demand)
+def evaluate(problem: Problem, network: Network, **extras: Any) -> Answer:
+    """`extras` are the solution's fields that only one method fills."""
+    sites, flows = problem.instance.sites, _flows(problem, network)
+    load = network.site_totals(problem.demand)
     solution = Solution(
         **dict(point(problem, network)),
         fixed_cost=problem.fixed_cost[network.is_open].sum(),
@@ -111,12 +95,32 @@ def evaluate(problem: Problem, network: Network, steps: list[Point] | None = Non
             SiteUse(
                 id=sites[i].id,
                 load=load[i],
-                utilization=load[i] / capacity if (capacity := sites[i].capacity) else None,
+                utilization=min(float(load[i]) / room, 1e300)
+                if (room := sites[i].capacity)
+                else None,
             )
             for i in np.flatnonzero(network.is_open)
         ],
         flows=flows,
-        steps=steps,
+        **extras,
     )
-    objective = getattr(solution, problem.instance.objective)
+    objective = getattr(solution, problem.objective)
     return Answer(solution, objective, reasons=list(broken_limits(problem, network)))
+
+
+def _flows(problem: Problem, network: Network) -> list[Delivery]:
+    lanes = network.site, network.customer
+    quantity = problem.demand[network.customer] * network.share
+    unknown = [None] * len(quantity)
+    columns = {
+        "origin": site_ids(problem, network.site),
+        "to": customer_ids(problem, network.customer),
+        "quantity": quantity.tolist(),
+        "distance": unknown if problem.distance is None else problem.distance[lanes].tolist(),
+        "cost": (problem.unit_cost[lanes] * quantity).tolist(),
+        "on_time_probability": (
+            unknown if problem.on_time is None else problem.on_time[lanes].tolist()
+        ),
+    }
+    rows = zip(*columns.values(), strict=True)
+    return [Delivery(**dict(zip(columns, row, strict=True))) for row in rows]

@@ -1,72 +1,74 @@
 """The paper's drop heuristic: open everything, then close one site at a time."""
 
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
 from app.schemas.reliable_supply import Point
 from worker.solvers.answer import Answer
-from worker.solvers.arrays import Bools
-from worker.solvers.control import Control
-from worker.solvers.reliable_supply.evaluate import broken_limits, evaluate, figures, point
-from worker.solvers.reliable_supply.problem import SLACK, Network, Problem, sign
+from worker.solvers.arrays import Bools, Floats
+from worker.solvers.reliable_supply.evaluate import evaluate, is_feasible, point
+from worker.solvers.reliable_supply.job import Job
+from worker.solvers.reliable_supply.nearest import Nearest
+from worker.solvers.reliable_supply.network import Network
+from worker.solvers.reliable_supply.problem import Problem, allowed
+from worker.solvers.reliable_supply.ties import tidy
 
 _RELIABILITY_TIE = 0.001
+# Past this many sites × customers, steps name their sites only, or a result would take gigabytes.
+_MOST_ASSIGNMENTS = 1_000_000
 
 
-def greedy(problem: Problem, control: Control) -> Answer:
-    objective = problem.instance.objective
+def greedy(job: Job, start: Bools | None) -> Answer:
+    problem, control = job.problem, job.control
+    is_open = ~problem.closed & (True if start is None else start | problem.forced)
+    in_full = is_open.sum() * len(problem.demand) <= _MOST_ASSIGNMENTS
     steps: list[Point] = []
-    best, best_value = None, np.inf
-    network = _nearest_with_room(problem, ~problem.closed)
-    while network is not None:
-        steps.append(point(problem, network))
-        value = figures(problem, network)[objective]
-        if sign(objective) * value < best_value and not any(broken_limits(problem, network)):
-            best, best_value = network, sign(objective) * value
-            control.save(value, partial(evaluate, problem, best, steps.copy()))
-        control.progress("closing sites", 1 - float(network.is_open.mean()))
-        network = _best_removal(problem, network, control)
-    return Answer() if best is None else evaluate(problem, best, steps)
+    best, least = job.best, job.loss
+    for network in drop(job, is_open):
+        steps.append(point(problem, network, in_full))
+        loss = problem.loss(problem.objective, network)
+        # Of equal steps the later is the cheaper.
+        if loss <= least and is_feasible(problem, network):
+            best, least = network, loss
+            control.save(abs(loss), partial(_answer, problem, best, steps.copy()))
+        control.progress("closing sites", 1 - network.is_open.sum() / is_open.sum())
+    return Answer() if best is None else _answer(problem, best, steps)
 
 
-def _best_removal(problem: Problem, network: Network, control: Control) -> Network | None:
-    instance, count = problem.instance, network.is_open.sum()
-    if count <= max(instance.min_sites or 0, 1):
+def drop(job: Job, is_open: Bools) -> Iterator[Network]:
+    """Every plan on the way."""
+    nearest = Nearest(job.problem, is_open)
+    while (network := nearest.network()) is not None:
+        yield network
+        if (site := _best_removal(job, nearest, network)) is None:
+            return
+        nearest.close(site)
+
+
+def _answer(problem: Problem, network: Network, steps: list[Point]) -> Answer:
+    return evaluate(problem, tidy(problem, network, only_ties=True), steps=steps)
+
+
+def _best_removal(job: Job, nearest: Nearest, network: Network) -> int | None:
+    problem, count = job.problem, network.is_open.sum()
+    if count <= max(problem.fewest, 1):
         return None
-    too_many = instance.max_sites is not None and count > instance.max_sites
-    cost = figures(problem, network)["cost"]
-    options = []
-    for site in np.flatnonzero(network.is_open & ~problem.forced):
-        if control.should_stop():
-            return None
-        rest = network.is_open.copy()
-        rest[site] = False
-        if (smaller := _nearest_with_room(problem, rest)) is not None:
-            values = figures(problem, smaller)
-            if too_many or values["cost"] * SLACK < cost:
-                options.append((values, smaller))
-    if not options:
+    sites = np.flatnonzero(network.is_open & ~problem.forced)
+    losses = nearest.losses_without(sites, job.control)
+    if job.control.should_stop():
         return None
-    if problem.on_time is None:
-        return min(options, key=lambda option: option[0][instance.objective])[1]
-    floor = max(values["reliability"] for values, _ in options) - _RELIABILITY_TIE
-    tied = [option for option in options if option[0]["reliability"] >= floor]
-    return min(tied, key=lambda option: option[0]["distance"])[1]
+    cost = problem.loss("cost", network)
+    fit = allowed(losses[0]) < (np.inf if count > problem.most else cost)
+    if not fit.any():
+        return None
+    settled_by = problem.figures.index(problem.objective)
+    if problem.on_time is not None:
+        fit &= losses[2] <= losses[2, fit].min() + _RELIABILITY_TIE
+        settled_by = 1
+    return int(sites[_first_least(np.where(fit, losses[settled_by], np.inf))])
 
 
-def _nearest_with_room(problem: Problem, is_open: Bools) -> Network | None:
-    """Largest demand first. None if some customer fits nowhere."""
-    length = problem.unit_cost if problem.distance is None else problem.distance
-    length = np.where(problem.usable & is_open[:, None], length, np.inf)
-    load, variance = np.zeros((2, len(is_open)))
-    serving = np.empty(len(problem.demand), dtype=np.int64)
-    for j in np.argsort(-problem.demand, kind="stable"):
-        needed = problem.room_needed(load + problem.demand[j], variance + problem.variance[j])
-        options = np.where(needed <= problem.capacity * SLACK, length[:, j], np.inf)
-        serving[j] = site = options.argmin()
-        if np.isinf(options[site]):
-            return None
-        load[site] += problem.demand[j]
-        variance[site] += problem.variance[j]
-    return Network.single(is_open, serving)
+def _first_least(values: Floats) -> int:
+    return int(np.argmax(values <= values.min() * (1 + 1e-12)))

@@ -1,119 +1,136 @@
 """The plain formulation, through PuLP.
 
-    minimize    the objective's figure
+    minimize    the objective's loss
     subject to  Σ_i y[i,j] = 1,  y[i,j] ≤ x[i],  Σ_j r[j]·y[i,j] ≤ capacity[i]·x[i],
                 the limits on the three figures, and on Σ_i x[i]
 
-The square root in a capacity with confidence is submodular, so its extended polymatroid cuts
-(Atamtürk and Narayanan, "Polymatroids and Mean-Risk Minimization in Discrete Optimization") are
-added for each overloaded site until none is left.
+A capacity with confidence is not linear: cuts are added for each overloaded site until none is
+left. The bound is HiGHS's alone, so that this method can check the fast one.
 """
 
-from dataclasses import replace
-from functools import partial
+from collections.abc import Iterator
 
 import numpy as np
 import pulp
 
-from app.schemas.results import Notice
-from worker.solvers.answer import Answer
-from worker.solvers.arrays import Bools, Floats
-from worker.solvers.control import Control
+from worker.solvers.arrays import Floats, Ints
 from worker.solvers.highs import run_pulp
-from worker.solvers.reliable_supply.evaluate import broken_limits, evaluate, figures, site_totals
-from worker.solvers.reliable_supply.problem import SLACK, Figure, Network, Problem, sign
+from worker.solvers.reliable_supply.evaluate import is_feasible
+from worker.solvers.reliable_supply.exact import optimize
+from worker.solvers.reliable_supply.job import Job
+from worker.solvers.reliable_supply.network import Network
+from worker.solvers.reliable_supply.problem import Figure, Problem, allowed
+from worker.solvers.reliable_supply.search.mip import ROW_SIZE, margin_cuts
 
 
-def milp(problem: Problem, gap: float, control: Control, sites: Bools | None = None) -> Answer:
-    """With `sites`, only the assignment is left to choose."""
-    objective = problem.instance.objective
-    model = _Formulation(problem, sites)
-
-    def offer(values: Floats) -> None:
-        network = model.network(values)
-        if not any(broken_limits(problem, network)):
-            control.save(figures(problem, network)[objective], partial(evaluate, problem, network))
-
-    control.progress("branching")
-    while True:
-        run = run_pulp(model.lp, control, gap, offer, lambda b: control.bound(b * model.unit))
-        if run.status == "infeasible":
-            message = "No plan meets the capacities and the limits together."
-            return Answer(reasons=[Notice(code="limits_conflict", message=message)])
-        if run.values is None:
-            return Answer()
-        network = model.network(run.values)
-        if not model.cut_overloads(network):
-            return replace(evaluate(problem, network), bound=run.bound * model.unit)
+def milp(job: Job) -> None:
+    problem, control = job.problem, job.control
+    _save_a_first_plan(job)
+    control.progress("building the model")
+    model = _Formulation(problem, job.loss)
+    for _ in model.build():
         if control.should_stop():
-            return Answer()
+            return
+    control.progress("branching")
+    while not control.should_stop():
+        run = run_pulp(
+            model.lp,
+            control,
+            job.options.gap,
+            lambda values: job.offer(model.network(values)),
+            lambda bound: job.prove(bound * model.unit),
+        )
+        job.prove(run.bound * model.unit)
+        if run.values is None:
+            return
+        job.offer(network := model.network(run.values))
+        if is_feasible(problem, network) or not model.cut_off(network):
+            return
+
+
+def _save_a_first_plan(job: Job) -> None:
+    """HiGHS may have none for a long time, and may be slow to stop."""
+    problem, control = job.problem, job.control
+    heuristic = Job(problem, job.options, control, problem, job.best, job.loss)
+    weights = {problem.objective: 1.0}
+    found = optimize(problem, weights, job.options, control, job.starts, False, heuristic)
+    if found.network:
+        job.offer(found.network)
 
 
 class _Formulation:
-    def __init__(self, problem: Problem, sites: Bools | None) -> None:
-        self.problem, instance = problem, problem.instance
-        self.least = problem.forced if sites is None else sites
-        most = ~problem.closed if sites is None else sites
-        self.lp = pulp.LpProblem("reliable_supply")
-        self.x = [
-            self.lp.add_variable(f"open_{i}", int(self.least[i]), int(most[i]), pulp.LpInteger)
-            for i in range(len(most))
-        ]
-        kind = pulp.LpInteger if instance.sourcing == "single" else pulp.LpContinuous
-        self.site, self.customer = np.nonzero(problem.usable)
-        self.y = [self.lp.add_variable(f"serve_{k}", 0, 1, kind) for k in range(len(self.site))]
-        objective, scale = self._figure(instance.objective)
-        self.unit = sign(instance.objective) * scale
-        self.lp += sign(instance.objective) * objective
-        for j in range(len(problem.demand)):
-            self.lp += pulp.lpSum(self.y[k] for k in np.flatnonzero(self.customer == j)) == 1
-        for y, i in zip(self.y, self.site, strict=True):
-            self.lp += y <= self.x[i]
-        for i in np.flatnonzero(np.isfinite(problem.capacity)):
-            self._limit_load(int(i), problem.demand)
-        for figure, limit in problem.limits.items():
-            total, scale = self._figure(figure)
-            self.lp += sign(figure) * total <= sign(figure) * limit / scale
-        self.lp += pulp.lpSum(self.x) >= (instance.min_sites or 0)
-        if instance.max_sites is not None:
-            self.lp += pulp.lpSum(self.x) <= instance.max_sites
+    def __init__(self, problem: Problem, known_loss: float) -> None:
+        self.problem, self.lp = problem, pulp.LpProblem("reliable_supply")
+        self._site, self._customer = np.nonzero(problem.usable)
+        self._x: list[pulp.LpVariable] = []
+        self._y: list[pulp.LpVariable] = []
+        # HiGHS's tolerances are absolute, so a plan's loss is made about a million units.
+        sizes = np.abs(self._losses(problem.objective))
+        typical = np.median(sizes[sizes > 0]) * len(problem.demand) if sizes.any() else 1.0
+        self.unit = float(abs(known_loss) if 0 < abs(known_loss) < np.inf else typical) / 1e6
 
-    def _figure(self, figure: Figure) -> tuple[pulp.LpAffineExpression, float]:
-        """The figure in units that suit HiGHS's tolerances, and the size of that unit."""
-        lanes = self.problem.lane_values(figure)[self.site, self.customer]
-        weights = np.append(lanes, self.problem.fixed_cost * (figure == "cost"))
-        scale = float(np.median(weights[weights > 0])) / 100 if weights.any() else 1.0
-        terms = zip([*self.y, *self.x], (weights / scale).tolist(), strict=True)
-        return pulp.LpAffineExpression(terms), scale
+    def build(self) -> Iterator[None]:
+        """It pauses often, since a large model takes minutes."""
+        problem, lp = self.problem, self.lp
+        kind = pulp.LpContinuous if problem.split else pulp.LpInteger
+        serving: list[list[pulp.LpVariable]] = [[] for _ in problem.demand]
+        for i, usable in enumerate(problem.usable):
+            ends = int(problem.forced[i]), int(not problem.closed[i])
+            self._x.append(lp.add_variable(f"open_{i}", *ends, pulp.LpInteger))
+            for j in np.flatnonzero(usable):
+                self._y.append(lp.add_variable(f"serve_{i}_{j}", 0, 1, kind))
+                serving[j].append(self._y[-1])
+                lp += self._y[-1] <= self._x[i]
+                yield
+            if np.isfinite(problem.capacity[i]):
+                self._limit_load(i, problem.demand)
+        for lanes in serving:
+            lp += pulp.lpSum(lanes) == 1
+            yield
+        lp += self._total(problem.objective, self.unit)
+        for figure, limit in problem.limits.items():
+            unit = (abs(limit) or np.abs(self._losses(figure)).max() / 1e6 or 1) / ROW_SIZE
+            lp += self._total(figure, unit) <= limit / unit
+        lp += pulp.lpSum(self._x) >= problem.fewest
+        lp += pulp.lpSum(self._x) <= problem.most
+
+    def _losses(self, figure: Figure) -> Floats:
+        lanes = self.problem.lane_loss(figure, self._site, self._customer)
+        return np.append(lanes, self.problem.site_loss(figure))
+
+    def _total(self, figure: Figure, unit: float) -> pulp.LpAffineExpression:
+        weights = np.minimum(self._losses(figure) / unit, 1e13).tolist()
+        return pulp.LpAffineExpression(zip([*self._y, *self._x], weights, strict=True))
+
+    def _lanes_of(self, site: int) -> Ints:
+        return np.arange(*np.searchsorted(self._site, [site, site + 1]))
 
     def _limit_load(self, site: int, weights: Floats) -> None:
         capacity = self.problem.capacity[site]
-        scale = (capacity or weights.max() or 1) / 1000
-        lanes = np.flatnonzero(self.site == site)
-        load = pulp.lpSum(weights[self.customer[k]] / scale * self.y[k] for k in lanes)
-        self.lp += load <= capacity / scale * self.x[site]
+        unit = (capacity or weights.max() / 1e6 or 1) / ROW_SIZE
+        terms = (
+            (self._y[k], min(weights[self._customer[k]] / unit, 1e13)) for k in self._lanes_of(site)
+        )
+        self.lp += pulp.LpAffineExpression(terms) <= capacity / unit * self._x[site]
 
-    def cut_overloads(self, network: Network) -> bool:
+    def cut_off(self, network: Network) -> bool:
+        """Rule out a plan that HiGHS took for allowed. False if there is no way to."""
         problem = self.problem
-        totals = (site_totals(problem, network, v) for v in (problem.demand, problem.variance))
-        over = np.flatnonzero(problem.room_needed(*totals) > problem.capacity * SLACK)
-        for site in over if problem.safety_factor else ():
-            order = np.argsort(network.site != site, kind="stable")
-            rises = np.empty(len(order))
-            rises[order] = np.diff(np.sqrt(np.cumsum(problem.variance[order])), prepend=0)
-            self._limit_load(int(site), problem.demand + problem.safety_factor * rises)
-        return bool(problem.safety_factor and len(over))
+        if problem.split:
+            return False
+        over = network.room_needed(problem.demand, problem.spread) > allowed(problem.capacity)
+        for site, weights in margin_cuts(network, over, problem.demand, problem.spread):
+            self._limit_load(site, weights)
+        used = [self._y[k] for k in np.flatnonzero(network.site[self._customer] == self._site)]
+        used += [self._x[i] for i in np.flatnonzero(network.is_open)]
+        self.lp += pulp.lpSum(used) <= len(used) - 1
+        return True
 
     def network(self, values: Floats) -> Network:
-        shares = values[[y.index for y in self.y]]
-        single = self.problem.instance.sourcing == "single"
-        used = np.flatnonzero(shares > (0.5 if single else 1e-9))
-        used = used[np.argsort(self.customer[used], kind="stable")]
-        site, customer = self.site[used], self.customer[used]
-        is_open = self.least.copy()
-        is_open[site] = True
-        idle = np.flatnonzero((values[[x.index for x in self.x]] > 0.5) & ~is_open)
-        lacking = max((self.problem.instance.min_sites or 0) - int(is_open.sum()), 0)
-        is_open[idle[np.argsort(self.problem.fixed_cost[idle])][:lacking]] = True
-        share = shares[used] / np.bincount(customer, shares[used])[customer]
-        return Network(is_open, site, customer, share)
+        problem = self.problem
+        is_open, shares = (values[[v.index for v in part]] for part in (self._x, self._y))
+        used = (is_open[self._site] > 0.5) & (shares > (0 if problem.split else 0.5))
+        network = Network.merged(
+            is_open > 0.5, self._site[used], self._customer[used], shares[used]
+        )
+        return network.without_idle_sites(problem.forced, problem.fewest, problem.fixed_cost)

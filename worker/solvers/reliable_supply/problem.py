@@ -1,7 +1,9 @@
 """A `reliable_supply` instance as arrays, sites × customers."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from functools import cached_property
+from typing import Any, Literal
 
 import numpy as np
 from scipy.special import ndtri
@@ -10,21 +12,37 @@ from app.schemas.geometry import distances
 from app.schemas.pairs import pair_matrix
 from app.schemas.reliable_supply import Instance
 from worker.solvers import uncertain
-from worker.solvers.arrays import Bools, Floats, Ints
+from worker.solvers.arrays import Bools, Floats
+from worker.solvers.reliable_supply.network import ROUNDING, Network
+from worker.solvers.reliable_supply.punctuality import on_time
 
 Figure = Literal["cost", "distance", "reliability"]
 
-# Limits are inclusive, and sums carry rounding errors.
-SLACK = 1 + 1e-9
+LIMIT_NAMES: dict[Figure, str] = {
+    "cost": "max_cost",
+    "distance": "max_total_distance",
+    "reliability": "min_reliability",
+}
+
+
+def sign(figure: Figure) -> int:
+    """A figure times this is its loss: lower is better."""
+    return -1 if figure == "reliability" else 1
+
+
+def allowed(limit: Any) -> Any:
+    """The most that counts as within the limit."""
+    return limit + ROUNDING * abs(limit)
 
 
 @dataclass(frozen=True)
 class Problem:
+    """The limits are fields, so that `replace` gives a stricter or a looser problem."""
+
     instance: Instance
     demand: Floats
-    variance: Floats
-    safety_factor: float
-    """z(capacity_confidence)."""
+    spread: Floats
+    """z(capacity_confidence)² times the variance of demand."""
     fixed_cost: Floats
     capacity: Floats
     handling_cost: Floats
@@ -32,100 +50,98 @@ class Problem:
     closed: Bools
     lanes: Bools
     """Lanes that exist."""
-    usable: Bools
-    """Lanes that exist, are short enough and leave a site that may open."""
+    in_reach: Bools
+    """Lanes that exist and are short enough."""
     unit_cost: Floats
     distance: Floats | None
     on_time: Floats | None
+    fewest: int
+    most: int
+    limits: Mapping[Figure, float]
+    """On each figure's loss."""
 
     @property
+    def objective(self) -> Figure:
+        return self.instance.objective
+
+    @property
+    def split(self) -> bool:
+        return self.instance.sourcing == "split"
+
+    @property
+    def figures(self) -> list[Figure]:
+        """Those that the data allows."""
+        return list(LIMIT_NAMES)[: 1 + (self.distance is not None) + (self.on_time is not None)]
+
+    @cached_property
+    def usable(self) -> Bools:
+        """Lanes in reach, from a site that may open and could hold the customer."""
+        usable = self.in_reach & ~self.closed[:, None]
+        if not self.split and np.isfinite(self.capacity).any():
+            usable &= self.demand + np.sqrt(self.spread) <= allowed(self.capacity)[:, None]
+        return usable
+
+    @cached_property
     def demand_share(self) -> Floats:
         total = self.demand.sum()
         return self.demand / total if total else np.full(len(self.demand), 1 / len(self.demand))
 
-    def lane_values(self, figure: Figure) -> Floats:
-        """What serving the whole customer from the site adds to the figure."""
+    def lane_loss(self, figure: Figure, site: Any, customer: Any) -> Floats:
+        """What serving the whole customer from the site adds. The two are any NumPy indexes."""
         if figure == "cost":
-            return (self.unit_cost + self.handling_cost[:, None]) * self.demand
+            handling = np.broadcast_to(self.handling_cost[:, None], self.lanes.shape)
+            loss = self.unit_cost[site, customer] + handling[site, customer]
+            loss *= self.demand[customer]
+            return loss
         values = self.distance if figure == "distance" else self.on_time
         assert values is not None, "the schema asks for the data of every figure in use"
-        return values if figure == "distance" else values * self.demand_share
+        if figure == "distance":
+            return values[site, customer]
+        return values[site, customer] * -self.demand_share[customer]
 
-    @property
-    def limits(self) -> dict[Figure, float]:
-        given: dict[Figure, float | None] = {
-            "cost": self.instance.max_cost,
-            "distance": self.instance.max_total_distance,
-            "reliability": self.instance.min_reliability,
-        }
-        return {figure: limit for figure, limit in given.items() if limit is not None}
+    def site_loss(self, figure: Figure) -> Floats:
+        return self.fixed_cost * (figure == "cost")
 
-    def room_needed(self, load: Floats, variance: Floats) -> Floats:
-        return load + self.safety_factor * np.sqrt(variance)
-
-
-@dataclass(frozen=True)
-class Network:
-    """Open sites, and each flow's site, customer and share of that customer's demand."""
-
-    is_open: Bools
-    site: Ints
-    customer: Ints
-    share: Floats
-
-    @classmethod
-    def single(cls, is_open: Bools, site: Ints) -> "Network":
-        return cls(is_open, site, np.arange(len(site)), np.ones(len(site)))
-
-
-def sign(figure: Figure) -> int:
-    """Times this, lower is better."""
-    return -1 if figure == "reliability" else 1
+    def loss(self, figure: Figure, network: Network) -> float:
+        lanes = self.lane_loss(figure, network.site, network.customer) @ network.share
+        return max(float(self.site_loss(figure)[network.is_open].sum() + lanes), -1.0)
 
 
 def build(instance: Instance) -> Problem:
     sites, customers = instance.sites, instance.customers
     distance = distances(instance.distance, sites, customers, instance.detour)
-    flat, rate = instance.transport_cost, instance.transport_rate
-    unit_cost = pair_matrix(0.0 if flat is None else flat, sites, customers)
-    if distance is not None:
-        rate = float(flat is None) if rate is None else rate
-        unit_cost = unit_cost + pair_matrix(rate, sites, customers) * distance
-    lanes = ~np.isnan(unit_cost)
-    closed = np.array([site.status == "closed" for site in sites])
-    usable = lanes & ~closed[:, None]
+    unit_cost = _unit_cost(instance, distance)
+    lanes = in_reach = ~np.isnan(unit_cost)
     if distance is not None and instance.max_distance is not None:
-        usable &= distance <= instance.max_distance * SLACK
+        in_reach = lanes & (distance <= allowed(instance.max_distance))
+    variance = np.array([uncertain.variance(c.demand) for c in customers], dtype=float)
+    limits = {figure: getattr(instance, name) for figure, name in LIMIT_NAMES.items()}
     return Problem(
         instance=instance,
         demand=np.array([uncertain.mean(c.demand) for c in customers], dtype=float),
-        variance=np.array([uncertain.variance(c.demand) for c in customers], dtype=float),
-        safety_factor=float(ndtri(instance.capacity_confidence)),
+        spread=ndtri(instance.capacity_confidence) ** 2 * variance,
         fixed_cost=np.array([site.fixed_cost for site in sites], dtype=float),
-        capacity=np.array([np.inf if s.capacity is None else s.capacity for s in sites]),
+        capacity=np.array([np.inf if s.capacity is None else s.capacity for s in sites], float),
         handling_cost=np.array([site.handling_cost for site in sites], dtype=float),
         forced=np.array([site.status == "open" for site in sites]),
-        closed=closed,
+        closed=np.array([site.status == "closed" for site in sites]),
         lanes=lanes,
-        usable=usable,
+        in_reach=in_reach,
         unit_cost=unit_cost,
         distance=distance,
-        on_time=_on_time(instance, distance) if instance.has_reliability else None,
+        on_time=on_time(instance, distance) if instance.has_reliability else None,
+        fewest=instance.min_sites or 0,
+        most=len(sites) if instance.max_sites is None else min(instance.max_sites, len(sites)),
+        limits={f: sign(f) * limit for f, limit in limits.items() if limit is not None},
     )
 
 
-def _on_time(instance: Instance, distance: Floats | None) -> Floats:
-    """P(speed ≥ distance / deadline). A customer with no deadline is always on time."""
-    assert distance is not None
-    deadline = np.array([np.inf if c.deadline is None else c.deadline for c in instance.customers])
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        needed = np.where(distance > 0, distance / deadline, 0.0)
-    if not isinstance(instance.speed, list | dict):
-        assert instance.speed is not None
-        return uncertain.at_least(instance.speed, needed)
-    speeds = pair_matrix(instance.speed, instance.sites, instance.customers, object)
-    on_time = np.ones(distance.shape)
-    for i, j in np.argwhere(needed > 0):
-        if speeds[i, j] is not None:
-            on_time[i, j] = uncertain.at_least(speeds[i, j], needed[i, j])
-    return on_time
+def _unit_cost(instance: Instance, distance: Floats | None) -> Floats:
+    flat, rate = instance.transport_cost, instance.transport_rate
+    if distance is not None and flat is None and rate is None:
+        return distance
+    ends = instance.sites, instance.customers
+    unit_cost = pair_matrix(0.0 if flat is None else flat, *ends)
+    if distance is None:
+        return unit_cost
+    return unit_cost + pair_matrix(0.0 if rate is None else rate, *ends) * distance

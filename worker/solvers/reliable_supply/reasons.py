@@ -1,0 +1,183 @@
+"""Why there is no plan."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from app.schemas.reliable_supply import Options
+from app.schemas.results import Notice, amount, listed
+from worker.solvers.arrays import Bools
+from worker.solvers.control import Control
+from worker.solvers.reliable_supply.exact import Found, optimize
+from worker.solvers.reliable_supply.problem import LIMIT_NAMES, Figure, Problem, allowed
+from worker.solvers.reliable_supply.search.transport import transport
+from worker.solvers.reliable_supply.wording import apart, customer_ids, site_ids, sites_counted
+
+_MOST_NAMED = 20
+
+
+def plain_reasons(problem: Problem) -> list[Notice]:
+    """Those that need no search."""
+    reasons = [*_out_of_reach(problem), *_counts(problem)]
+    return reasons or [*_too_large(problem), *_short_of_room(problem)]
+
+
+def _out_of_reach(problem: Problem) -> Iterator[Notice]:
+    available = ~problem.closed
+    linked = problem.lanes.any(axis=0)
+    if ids := customer_ids(problem, ~linked):
+        yield Notice(code="no_lane", message=f"No lane reaches {listed(ids)}.", ids=ids)
+    servable = problem.lanes[available].any(axis=0)
+    if ids := customer_ids(problem, linked & ~servable):
+        message = f"Only closed sites have a lane to {listed(ids)}."
+        yield Notice(code="site_status", message=message, ids=ids)
+    far = servable & ~problem.in_reach[available].any(axis=0)
+    if problem.distance is not None and (ids := customer_ids(problem, far)):
+        lanes = problem.lanes[:, far] & available[:, None]
+        nearest = problem.distance[:, far].min(axis=0, where=lanes, initial=np.inf)
+        length, limit = apart("distance", nearest.max(), problem.instance.max_distance or 0)
+        message = (
+            f"No site is within max_distance ({limit}) of {listed(ids)}. "
+            f"The nearest to {ids[nearest.argmax()]} is {length} away."
+        )
+        yield Notice(code="max_distance", message=message, ids=ids)
+
+
+def _counts(problem: Problem) -> Iterator[Notice]:
+    forced, available = site_ids(problem, problem.forced), int((~problem.closed).sum())
+    if len(forced) > problem.most:
+        message = (
+            f"max_sites is {problem.most}, but the status of {sites_counted(len(forced))} is "
+            f"open: {listed(forced)}."
+        )
+        yield Notice(code="max_sites", message=message, ids=forced)
+    elif problem.most == 0:
+        yield Notice(code="max_sites", message="max_sites is 0, but at least 1 site is needed.")
+    if available < problem.fewest:
+        message = f"min_sites is {problem.fewest}, but only {sites_counted(available)} may open."
+        yield Notice(code="min_sites", message=message, ids=site_ids(problem, problem.closed))
+
+
+def _too_large(problem: Problem) -> Iterator[Notice]:
+    if np.isinf(problem.capacity).all():
+        return
+    reach = problem.in_reach & ~problem.closed[:, None]
+    capacities = np.broadcast_to(problem.capacity[:, None], reach.shape)
+    room = (np.sum if problem.split else np.max)(capacities, axis=0, where=reach, initial=0)
+    needed = problem.demand + np.sqrt(problem.spread)
+    which = "the sites in reach hold" if problem.split else "the largest site in reach holds"
+    unfit = np.flatnonzero(needed > allowed(room))
+    for j, customer in zip(unfit, customer_ids(problem, unfit[:_MOST_NAMED]), strict=False):
+        message = f"{customer} needs room for {amount(needed[j])}, but {which} {amount(room[j])}."
+        yield Notice(code="capacity", message=message, ids=[customer])
+    if ids := customer_ids(problem, unfit[_MOST_NAMED:]):
+        yield Notice(code="capacity", message=f"Nor is there room for {listed(ids)}.", ids=ids)
+
+
+def _short_of_room(problem: Problem) -> Iterator[Notice]:
+    # However the customers are shared out, the margins add up to at least that of them all.
+    needed = problem.demand.sum() + np.sqrt(problem.spread.sum())
+    order = np.lexsort((-problem.capacity, ~problem.forced))
+    order = order[~problem.closed[order]]
+    for code, sites in (("capacity", order), ("max_sites", order[: problem.most])):
+        if needed > allowed(room := problem.capacity[sites].sum()):
+            which = (
+                "All sites that may open"
+                if code == "capacity"
+                else (f"With max_sites at {problem.most}, the largest sites allowed")
+            )
+            message = (
+                f"{which} have a capacity of {amount(room)}, which is {amount(needed - room)} "
+                f"short of the {amount(needed)} needed."
+            )
+            yield Notice(code=code, message=message, ids=site_ids(problem, sites))
+            return
+
+
+def explain(problem: Problem, options: Options, control: Control) -> list[Notice]:
+    """For a problem that is proved to have no plan: take limits away until it has one."""
+    control.progress("finding the cause")
+    quiet = control.quiet().within(0.8)  # an overrun must not lose the proof
+    unlimited = replace(problem, limits={})
+    if problem.limits:
+        alone = {f: optimize(unlimited, {f: 1.0}, options, quiet) for f in problem.limits}
+        if any(found.bound < np.inf for found in alone.values()):
+            return _limit_reasons(problem, alone, options, quiet)
+    return [_structure_reason(unlimited, options, quiet)]
+
+
+def _limit_reasons(
+    problem: Problem, alone: dict[Figure, Found], options: Options, control: Control
+) -> list[Notice]:
+    limits = problem.limits
+    reasons = [
+        _unreachable(problem, figure, found, "The")
+        for figure, found in alone.items()
+        if found.bound > allowed(limits[figure]) or len(limits) == 1
+    ]
+    for figure in () if reasons else limits:
+        others = {f: limit for f, limit in limits.items() if f != figure}
+        found = optimize(replace(problem, limits=others), {figure: 1.0}, options, control)
+        if found.network:
+            names = " and ".join(LIMIT_NAMES[f] for f in others)
+            reasons.append(_unreachable(problem, figure, found, f"Within {names}, the"))
+    names = ", ".join(LIMIT_NAMES[figure] for figure in limits)
+    message = f"No plan meets these limits together: {names}."
+    return reasons or [Notice(code="limits_conflict", message=message)]
+
+
+def _unreachable(problem: Problem, figure: Figure, found: Found, opening: str) -> Notice:
+    limit, name = problem.limits[figure], LIMIT_NAMES[figure]
+    if found.network and found.proved:
+        value, asked = apart(figure, problem.loss(figure, found.network), limit)
+        reach = f"can reach {value}" if figure == "reliability" else f"can come down to {value}"
+    else:
+        value, asked = apart(figure, found.bound, limit)
+        reach = f"cannot be better than {value}" if found.bound > limit else "falls short"
+    return Notice(code=name, message=f"{opening} {figure} {reach}, but {asked} was asked ({name}).")
+
+
+def _structure_reason(problem: Problem, options: Options, control: Control) -> Notice:
+    if crowded := _crowding(problem, control):
+        return crowded
+    count = len(problem.fixed_cost)
+    if problem.most < count:
+        counting = replace(
+            problem,
+            most=count,
+            fixed_cost=np.ones(count),
+            handling_cost=np.zeros(count),
+            unit_cost=np.broadcast_to(0.0, problem.lanes.shape),
+        )
+        fewest = optimize(counting, {"cost": 1.0}, options, control).bound
+        if fewest < np.inf:
+            needed = sites_counted(max(int(np.ceil(fewest - 1e-6)), problem.most + 1))
+            message = (
+                f"Serving every customer takes at least {needed}, but max_sites is {problem.most}."
+            )
+            return Notice(code="max_sites", message=message)
+    limited = ~problem.closed & np.isfinite(problem.capacity)
+    margins = " with their margins" if problem.spread.any() else ""
+    message = (
+        f"The customers, {amount(problem.demand.sum())} in all, cannot be packed whole{margins} "
+        f"into the capacities of {listed(site_ids(problem, limited))}, "
+        f"{amount(problem.capacity[limited].sum())} in all."
+    )
+    return Notice(code="capacity", message=message, ids=site_ids(problem, limited))
+
+
+def _crowding(problem: Problem, control: Control) -> Notice | None:
+    """Sites that are too small for the customers who can go nowhere else, even if split."""
+    cost = np.where(problem.usable.T, 0.0, np.inf)
+    crowded: Bools = transport(cost, problem.demand, problem.capacity, control).crowded
+    captive = ~problem.usable[~crowded].any(axis=0)
+    needed, room = problem.demand[captive].sum(), problem.capacity[crowded].sum()
+    if needed <= allowed(room):
+        return None
+    customers, sites = customer_ids(problem, captive), site_ids(problem, crowded)
+    message = (
+        f"{listed(customers)} can be served only from {listed(sites)}, whose capacity of "
+        f"{amount(room)} is {amount(needed - room)} short of the {amount(needed)} needed."
+    )
+    return Notice(code="capacity", message=message, ids=customers + sites)

@@ -1,0 +1,161 @@
+"""Limits on the figures: each gets a price, which leaves a problem without limits.
+
+The prices come from the cheapest mix of the plans found so far (Dantzig and Wolfe). Each priced
+problem gives a bound and a further plan.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from worker.solvers.arrays import Bools, Floats
+from worker.solvers.highs import new_model
+from worker.solvers.reliable_supply.network import Network
+from worker.solvers.reliable_supply.search import strategy
+from worker.solvers.reliable_supply.search.incumbent import Incumbent
+from worker.solvers.reliable_supply.search.lanes import CLOSED, FREE, OPEN, States
+from worker.solvers.reliable_supply.search.location import Location
+from worker.solvers.reliable_supply.search.mip import solve_lanes, worthwhile_lanes
+from worker.solvers.reliable_supply.search.relaxation import Relaxation
+
+_MOST_ROUNDS = 20
+_FEW_LANES, _FEW_NODES = 600, 200
+_CORE_LANES, _CORE_NODES = 4, 100
+
+
+@dataclass(frozen=True)
+class _Priced:
+    root: Relaxation
+    refund: float
+    """What the prices add to a plan that uses its limits in full."""
+
+    @property
+    def bound(self) -> float:
+        return self.root.best.location.outer(self.root.bound) - self.refund
+
+
+def solve_with_limits(best: Incumbent, prove: bool) -> None:
+    """Without `prove`, end with a good plan and a bound."""
+    location = best.location
+    usable, state = np.isfinite(location.cost), location.state
+    if prove and np.count_nonzero(usable) <= _FEW_LANES:
+        best.control.progress("branching")
+        with best.closely():
+            if solve_lanes(best, usable, state, whole_problem=True, nodes=_FEW_NODES):
+                best.prove(np.inf)
+    if not best.finished:
+        best.control.progress("pricing the limits")
+        priced, mixed = _find_prices(best, prove)
+        if best.finished or not prove:
+            return
+        if mixed:
+            best.control.progress("improving the plan")
+            solve_lanes(best, *_core(best, priced, mixed), nodes=_CORE_NODES)
+        cutoff = priced.root.best.location.inner(best.cutoff + priced.refund)
+        usable, state = worthwhile_lanes(priced.root, cutoff), priced.root.fixed_state(cutoff)
+    if not best.finished:
+        best.control.progress("branching")
+        usable = _undominated(location, usable, state)
+        small = np.count_nonzero(usable) <= 2 * strategy.MOST_LANES_FOR_HIGHS
+        if small and solve_lanes(best, usable, state, whole_problem=True):
+            best.prove(np.inf)
+
+
+def _find_prices(best: Incumbent, prove: bool) -> tuple[_Priced, list[Network]]:
+    """The prices with the highest bound, and the plans of the cheapest mix."""
+    location = best.location
+    plans = [best.network] if best.network else []
+    prices, highest, mixed = np.zeros(len(location.limits)), 4.0, plans.copy()
+    strongest = None
+    for _ in range(_MOST_ROUNDS):
+        priced = _solve_priced(best, prices, plans)
+        part = priced.root.best
+        if strongest is None or priced.bound > strongest.bound:
+            strongest = priced
+        best.prove(np.inf if part.proved and part.network is None else priced.bound)
+        if part.network is None or best.finished or (best.network and not prove):
+            break
+        if not prices.any() and location.allows(part.network):
+            _solve_unlimited(best, part)
+            if best.finished:
+                break
+        plans.append(part.network)
+        before, (prices, mixed) = prices, _cheapest_mix(location, plans, highest)
+        if any(not location.allows(plan) for plan in mixed) and best.network is None:
+            highest *= 4
+        elif np.allclose(prices, before, rtol=0.02, atol=0):
+            break
+    assert strongest is not None
+    return strongest, mixed
+
+
+def _solve_priced(best: Incumbent, prices: Floats, plans: list[Network]) -> _Priced:
+    location = best.location
+    cost, fixed, refund = location.cost.copy(), location.fixed.copy(), 0.0
+    for price, limit in zip(prices, location.limits, strict=True):
+        cost += price * limit.lane
+        fixed += price * limit.site
+        refund += price * (1 + limit.rounding)
+    priced = replace(location, cost=cost, fixed=fixed, limits=()).normalized()
+    part = best.part(priced, min(best.gap, 1e-4))
+    part.on_plan = best.offer
+    for plan in plans:
+        part.offer(plan)
+    root = strategy.sketch(part)
+    best.work += part.work
+    return _Priced(root, refund)
+
+
+def _solve_unlimited(best: Incumbent, part: Incumbent) -> None:
+    """The limits may not bind, and the problem without them is far easier."""
+    part.on_bound = best.prove
+    part.gap = best.gap if best.location.offset >= 0 else 0
+    strategy.solve(part)
+
+
+def _cheapest_mix(
+    location: Location, plans: list[Network], highest: float
+) -> tuple[Floats, list[Network]]:
+    """A limit may be passed, at `highest` times the typical value for each whole limit."""
+    values = np.array([location.value(plan) for plan in plans])
+    used = np.array([[limit.used(plan) for plan in plans] for limit in location.limits])
+    typical, count = (
+        values.min() or values.max() or location.beyond / len(location.demand),
+        len(used),
+    )
+    matrix = np.block([[used, -np.eye(count)], [np.ones(len(plans)), np.zeros(count)]])
+    cost = np.append(values / typical, np.full(count, highest))
+    highs = new_model(cost, (0, np.inf), matrix, (np.append(np.full(count, -np.inf), 1), 1))
+    highs.run()
+    solution = highs.getSolution()
+    prices = np.maximum(-np.array(solution.row_dual[:count]), 0) * typical
+    return prices, [p for p, share in zip(plans, solution.col_value, strict=False) if share > 1e-9]
+
+
+def _core(best: Incumbent, priced: _Priced, mixed: list[Network]) -> tuple[Bools, States]:
+    """Only the sites on which the mixed plans differ are free, each customer with a few lanes."""
+    location = best.location
+    plans = mixed + ([best.network] if best.network else [])
+    votes = np.sum([plan.is_open for plan in plans], axis=0)
+    state = np.select([votes == len(plans), votes == 0], [OPEN, CLOSED], FREE).astype(np.int8)
+    sites = np.flatnonzero(votes)
+    nearest = np.argsort(priced.root.best.location.cost[:, sites], axis=1)[:, :_CORE_LANES]
+    usable = np.zeros(location.cost.shape, dtype=bool)
+    np.put_along_axis(usable, sites[nearest], True, axis=1)
+    for plan in plans:
+        usable[plan.customer, plan.site] = True
+    return _undominated(location, usable & np.isfinite(location.cost), state), state
+
+
+def _undominated(location: Location, usable: Bools, state: States) -> Bools:
+    """Without the lanes that are no better in any way than one from an open, unlimited site."""
+    sure = np.flatnonzero((state == OPEN) & np.isinf(location.capacity))
+    if not len(sure):
+        return usable
+    each = np.arange(len(usable))
+    rival = sure[np.where(usable[:, sure], location.cost[:, sure], np.inf).argmin(axis=1)]
+    beaten = np.repeat(usable[each, rival][:, None], len(state), axis=1)
+    for values in (location.cost, *(limit.lane for limit in location.limits)):
+        beaten &= values >= values[each, rival][:, None]
+    beaten[each, rival] = False
+    return usable & ~beaten

@@ -1,0 +1,150 @@
+"""The order of the steps, for a problem without limits on its figures."""
+
+from contextlib import nullcontext
+
+import numpy as np
+
+from worker.solvers.arrays import Floats
+from worker.solvers.reliable_supply.search.incumbent import Incumbent
+from worker.solvers.reliable_supply.search.lanes import CLOSED, FREE, OPEN
+from worker.solvers.reliable_supply.search.levels import level_starts, solve_levels
+from worker.solvers.reliable_supply.search.mip import solve_lanes, worthwhile_lanes
+from worker.solvers.reliable_supply.search.plans import Planner
+from worker.solvers.reliable_supply.search.regions import improve_regions
+from worker.solvers.reliable_supply.search.relaxation import Relaxation
+from worker.solvers.reliable_supply.search.tree import Tree
+
+# Work is counted in lanes scanned, of which a core does about a billion a second.
+_FIRST_TREE = 5e8
+_SECOND_TREE = 1e10
+_REGIONS = 1e10
+_FEW_SITES = 25
+MOST_LANES_FOR_HIGHS = 400_000
+
+
+def relax(planner: Planner, stages: int = 40) -> Relaxation:
+    """A first plan, then the bound of the whole problem, with better plans on the way."""
+    best, location = planner.best, planner.location
+    best.control.progress("finding a first plan")
+    planner.first_plan()
+    best.control.progress("raising the bound")
+    root = Relaxation(best, location.lanes, location.state, _first_prices(best))
+    root.ascend(1, 1)
+    for stage in range(stages):
+        before = root.bound
+        root.ascend(50, 10)
+        best.prove(root.bound)
+        if best.finished:
+            break
+        if stage < 3 or stage % 3 == 0:
+            planner.from_relaxation(root)
+        if root.step < 0.01 and root.bound - before < 0.01 * (best.cutoff - root.bound):
+            break
+    best.prove(root.bound)
+    return root
+
+
+def _first_prices(best: Incumbent) -> Floats:
+    """What each customer costs in the plan, with its part of its site's fixed cost."""
+    location, network = best.location, best.network
+    n = len(location.demand)
+    if network is None:
+        return location.dearest_lane / 10 + location.fixed.min() / n
+    customers = network.site_totals(np.ones(n))[network.site]
+    fixed = (location.fixed * (location.state == FREE))[network.site] / customers
+    paid = location.cost[network.customer, network.site] + fixed
+    return np.bincount(network.customer, paid * network.share)
+
+
+def sketch(best: Incumbent) -> Relaxation:
+    """A good plan and a bound, for a limited effort."""
+    planner = Planner(best)
+    root = relax(planner, stages=8)
+    if best.location.capacitated:
+        _dive(planner, root)
+    return root
+
+
+def solve(best: Incumbent) -> None:
+    """Search until the gap is proved, or the control says to stop."""
+    planner = Planner(best)
+    with best.closely():
+        root = relax(planner)
+        if not best.finished and not _is_covering(root):
+            best.control.progress("branching")
+            Tree(planner, root).explore(_FIRST_TREE, packing=False)
+    few_steps = best.location.whole and best.upper - best.cutoff < 10
+    with best.closely() if few_steps else nullcontext():
+        if not best.finished:
+            best.control.progress("improving the plan")
+            _improve(planner, root)
+        if not best.finished:
+            best.control.progress("branching")
+            _close_gap(planner, root)
+
+
+def _is_covering(root: Relaxation) -> bool:
+    """Customers have so few levels of cost that the linear program is small."""
+    few = np.count_nonzero(level_starts(root.lanes)) <= 2 * len(root.prices)
+    return bool(few) and not root.best.location.capacitated
+
+
+def _improve(planner: Planner, root: Relaxation) -> None:
+    best, location = planner.best, planner.location
+    _dive(planner, root)
+    if best.network and location.capacitated and not location.split:
+        planner.assign(best.network.is_open, effort=30)
+    for size in (5,) if location.capacitated else (12,):
+        improve_regions(best, size, _REGIONS, _solve_region)
+    root.ascend(100, 10)
+    best.prove(root.bound)
+
+
+def _solve_region(best: Incumbent) -> None:
+    planner = Planner(best)
+    root = relax(planner, stages=4)
+    Tree(planner, root).explore(min(best.work, 5e7), packing=False)
+
+
+def _dive(planner: Planner, relaxation: Relaxation) -> None:
+    """Open the sites that are furthest open, a few at a time, and let the prices adjust."""
+    best = planner.best
+    while relaxation.bound < best.cutoff and not best.finished:
+        state = relaxation.fixed_state(best.cutoff)
+        free = np.flatnonzero(state == FREE)
+        openness = relaxation.openness[free]
+        if openness.sum() < 0.5:
+            planner.improve(state == OPEN)
+            break
+        count = max(int(openness.sum() / 6), np.count_nonzero(openness > 0.9), 1)
+        state[free[np.argsort(-openness, kind="stable")[:count]]] = OPEN
+        state[(state == FREE) & (relaxation.openness < 1e-3)] = CLOSED
+        relaxation = relaxation.narrowed(state)
+        relaxation.ascend(100, 6)
+        if np.isfinite(relaxation.bound) and openness.sum() < 6:
+            planner.from_relaxation(relaxation)
+
+
+def _close_gap(planner: Planner, root: Relaxation) -> None:
+    """Our tree suits few open sites. With many, or with ties everywhere, HiGHS's cuts do better."""
+    best, location = planner.best, planner.location
+    tree = Tree(planner, root)
+    if best.network and not _is_covering(root):
+        few = best.network.is_open.sum() <= _FEW_SITES
+        packs = location.capacitated and not location.split
+        tree.explore(_FIRST_TREE if not few else _SECOND_TREE if packs else np.inf)
+    if best.finished or root.bound >= best.cutoff:
+        best.prove(root.bound)
+        return
+    state = root.fixed_state(best.cutoff)
+    if location.capacitated:
+        usable = worthwhile_lanes(root, best.cutoff)
+        small = np.count_nonzero(usable) <= MOST_LANES_FOR_HIGHS
+        exhausted = small and solve_lanes(best, usable, state, whole_problem=True)
+    else:
+        rest = root.narrowed(state)
+        small = np.count_nonzero(level_starts(rest.lanes)) <= MOST_LANES_FOR_HIGHS
+        exhausted = small and solve_levels(planner, rest)
+    if exhausted:
+        best.prove(np.inf)
+    tree.explore(np.inf)
