@@ -1,0 +1,119 @@
+"""The one place where a plan becomes figures."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from pydantic import TypeAdapter
+
+from app.schemas.interval_location import Plan, Solution
+from app.schemas.interval_location.solution import Assignment, PlacedFacility, Placement
+from worker.solvers.arrays import Floats, Ints
+from worker.solvers.interval_location.problem import Problem
+from worker.solvers.interval_location.surface import arc, chord, point_at
+from worker.solvers.kernels import kernel
+
+_ASSIGNMENTS = TypeAdapter(list[Assignment])
+
+
+@dataclass(frozen=True)
+class Costing:
+    """A plan in the user's units. Intervals have the columns low and high."""
+
+    positions: Floats
+    owner: Ints
+    """For each demand, as are the next two."""
+    distance: Floats
+    weights: Floats
+    cost: Floats
+    objective: float
+
+
+@dataclass(frozen=True)
+class Report:
+    """One facility's range along each axis, and its near-optimal area."""
+
+    spans: list[list[float]]
+    area: list[list[float]]
+    tight: bool
+
+
+def evaluate(problem: Problem, positions: Floats) -> Costing:
+    market, chart = problem.market, problem.chart
+    owner = np.empty(len(market.points), dtype=np.int64)
+    _assign(
+        market.points, market.weights, market.kind, chart.vectors(positions), chart.sphere, owner
+    )
+    distance = chart.distances(problem.positions, positions[owner])
+    weights = problem.terms.weights(np.arange(len(owner)), market.kind[owner])
+    cost = np.array([(end * distance).sum() for end in weights.T])
+    return Costing(positions, owner, distance, weights, cost, float(problem.blend(cost)))
+
+
+def possibility_degree(first: Floats, second: Floats) -> float:
+    """The paper's P(first ≤ second) for two intervals: its equation 8."""
+    widths, lead = float(np.ptp(first) + np.ptp(second)), float(second[1] - first[0])
+    if widths > 0:
+        return min(max(lead / widths, 0.0), 1.0)
+    return 0.5 if math.isclose(first[0], second[0], rel_tol=1e-12) else float(lead > 0)
+
+
+def solution_of(
+    problem: Problem, costing: Costing, start: Costing | None, reports: Mapping[int, Report]
+) -> Solution:
+    axes, ids = problem.instance.axes, [facility.id for facility in problem.facilities]
+    places: list[dict[str, Any]] = [
+        {"id": name, axes[0]: first, axes[1]: second}
+        for name, (first, second) in zip(ids, costing.positions.tolist(), strict=True)
+    ]
+    rows = problem.terms.row[np.arange(len(costing.owner)), problem.market.kind[costing.owner]]
+    costs, volumes = (
+        np.column_stack([np.bincount(costing.owner, end, len(ids)) for end in ends.T]).tolist()
+        for ends in (costing.weights * costing.distance[:, None], problem.terms.quantity[rows])
+    )
+    return Solution(
+        plan=Plan(facilities=[Placement(**place) for place in places]),
+        cost=costing.cost.tolist(),
+        start_cost=start.cost.tolist() if start else None,
+        possibility_degree=possibility_degree(costing.cost, start.cost) if start else None,
+        facilities=[
+            PlacedFacility(
+                **place, cost=costs[k], volume=volumes[k], **_fields(reports.get(k), axes)
+            )
+            for k, place in enumerate(places)
+        ],
+        assignments=_assignments(problem, costing, ids),
+    )
+
+
+def _fields(report: Report | None, axes: tuple[str, str]) -> dict[str, Any]:
+    if report is None:
+        return {}
+    ranges = {f"{axis}_range": span for axis, span in zip(axes, report.spans, strict=True)}
+    return ranges | {"near_optimal_area": report.area}
+
+
+def _assignments(problem: Problem, costing: Costing, ids: list[str]) -> list[Assignment]:
+    customers = problem.instance.customers
+    columns = problem.customer.tolist(), costing.owner.tolist(), costing.distance.tolist()
+    return _ASSIGNMENTS.validate_python(
+        {"customer": customers[j].id, "commodity": name, "facility": ids[k], "distance": distance}
+        for j, k, distance, name in zip(*columns, problem.commodity, strict=True)
+    )
+
+
+@kernel
+def _assign(
+    points: Floats, weights: Floats, kind: Ints, sites: Floats, sphere: bool, owner: Ints
+) -> None:
+    """Each demand's cheapest facility, and of equally cheap ones the nearest."""
+    for i in range(len(points)):
+        least = nearest = math.inf
+        for k in range(len(sites)):
+            weight, straight = weights[i, kind[k]], chord(point_at(points, i), point_at(sites, k))
+            if weight < math.inf and weight * straight <= least:
+                cost = weight * arc(straight, sphere)
+                if cost < least or (cost == least and straight < nearest):
+                    owner[i], least, nearest = k, cost, straight
