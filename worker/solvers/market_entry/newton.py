@@ -1,0 +1,112 @@
+"""`newton`: an interior-point method to come near the equilibrium, and semismooth steps to end."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from worker.solvers.arrays import Floats, Ints
+from worker.solvers.control import Control
+from worker.solvers.market_entry.conditions import Equilibrium, judged
+from worker.solvers.market_entry.equations import Iterate
+from worker.solvers.market_entry.interior import Path, begin, follow
+from worker.solvers.market_entry.jacobian import factors_for
+from worker.solvers.market_entry.network import key_count, network_of
+from worker.solvers.market_entry.problem import Economy
+from worker.solvers.market_entry.readout import state_of
+from worker.solvers.market_entry.semismooth import polish
+from worker.solvers.market_entry.start import estimate
+
+_SETTLED = 1e-9
+# The semismooth steps are tried each time that μ has fallen below one of these.
+_GOALS = (1e-5, 1e-8, 1e-11, 1e-14, 1e-18, 1e-24)
+_POLISH_STEPS = 6
+_WARM_STEPS = 8
+_ENTRIES_A_CALL = 1_000_000
+
+
+class _Attempt(NamedTuple):
+    caution: float
+    most_steps: int
+    inflation: float
+    """Multiplies the cold start. 0 starts where the last attempt ended, if that is higher."""
+
+
+_FIRST = _Attempt(0.001, 100, 1)
+_LATER = (_Attempt(0.15, 150, 0), _Attempt(0.3, 300, 30), _Attempt(0.5, 400, 0))
+
+
+class Newton:
+    """One market's solver. Each method gives None if it finds no equilibrium, or is stopped."""
+
+    def __init__(self, economy: Economy, control: Control) -> None:
+        self._economy, self._control = economy, control
+        self._network = network = network_of(economy)
+        self._factors = factors_for(network.activities, len(network.stock))
+        self._vectors = np.zeros((len(Iterate._fields), len(network.keys)))
+        self._at = Iterate(*self._vectors)
+        self._steps = 0
+        self._batch = max(_ENTRIES_A_CALL // (len(network.keys) + len(self._factors.entries)), 1)
+
+    @property
+    def keys(self) -> Ints:
+        return self._network.keys
+
+    @property
+    def reached(self) -> Floats:
+        """The point and its two scales, as rows: the start for a market much like this one."""
+        return self._vectors[:3]
+
+    def warm(self, start: Floats) -> Equilibrium | None:
+        self._vectors[:3] = start
+        return self._polish(_WARM_STEPS)
+
+    def cold(self) -> Equilibrium | None:
+        self._steps = 0
+        self._at.point[:] = estimate(self._network, self._economy.return_rate)
+        return self._follow(_FIRST)
+
+    def persist(self) -> Equilibrium | None:
+        """After `cold` has failed: shorter steps, from further out."""
+        point, start = self._at.point, estimate(self._network, self._economy.return_rate)
+        for attempt in _LATER:
+            ended = np.clip(np.nan_to_num(point), start, 1e9 * start)
+            point[:] = attempt.inflation * start if attempt.inflation else ended
+            if found := self._follow(attempt):
+                return found
+        return None
+
+    def _follow(self, attempt: _Attempt) -> Equilibrium | None:
+        network, at, left = self._network, self._at, attempt.most_steps
+        path = Path(*np.empty((len(Path._fields), len(at.point))))
+        begin(network, at, path)
+        mu = 1.0
+        for goal in _GOALS:
+            while mu > goal and left:
+                if self._control.should_stop():
+                    return None
+                most = min(left, self._batch)
+                mu, steps = follow(network, self._factors, at, path, attempt.caution, goal, most)
+                left, self._steps = left - steps, self._steps + steps
+            interior = at.point.copy()
+            if found := self._polish(_POLISH_STEPS):
+                return found
+            at.point[:] = interior
+            if not mu <= goal:
+                break
+        return None
+
+    def _polish(self, left: int) -> Equilibrium | None:
+        while left and not self._control.should_stop():
+            most = min(left, self._batch)
+            error, steps = polish(self._network, self._factors, self._at, most)
+            self._steps += steps
+            left = left - steps if steps == most else 0
+            if not left and error <= _SETTLED:
+                return self._read()
+        return None
+
+    def _read(self) -> Equilibrium | None:
+        by_key = np.zeros(key_count(self._economy))
+        by_key[self._network.keys] = np.maximum(self._at.point, 0)
+        found = judged(self._economy, state_of(self._economy, by_key), self._steps)
+        return found if found.precise else None

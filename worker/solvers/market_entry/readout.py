@@ -1,0 +1,82 @@
+"""From the network's levels and prices back to the market's own variables."""
+
+import numpy as np
+
+from worker.solvers.arrays import Floats
+from worker.solvers.kernels import kernel
+from worker.solvers.market_entry.conditions import parts, state_size
+from worker.solvers.market_entry.network import (
+    GLUT_WORK,
+    MEMBER_KEYS,
+    PRODUCT_WORK,
+    PRODUCTS_OUT,
+    RETURN_WORK,
+    RETURNS_IN,
+    RETURNS_OUT,
+    SELL_WORK,
+)
+from worker.solvers.market_entry.problem import (
+    ASKED,
+    ASKED_SLOPE,
+    ELASTICITY,
+    SIZE,
+    SLOPE,
+    Economy,
+)
+
+
+def state_of(economy: Economy, by_key: Floats) -> Floats:
+    state, lanes = np.empty(state_size(economy)), len(economy.seller)
+    state[:lanes] = by_key[:lanes]
+    members = by_key[lanes:-1].reshape(-1, MEMBER_KEYS)
+    _read(economy, members, state, np.zeros((4, economy.members)))
+    return state
+
+
+@kernel
+def _trim(economy: Economy, flow: Floats, tier: int, back: bool, totals: Floats) -> None:
+    """Scale the lanes into one tier so that each buyer gets what it needs, and no more.
+
+    A good that costs nothing may be left over in any amount, and this picks none. The rows of
+    `totals` are the needs for products and for returns, to which the sellers' are added, then room.
+    """
+    needs, arriving = totals[int(back)], totals[2 + int(back)]
+    first = (0, economy.plants, economy.plants + economy.hubs, len(needs))
+    for scaling in (False, True):
+        for lane in range(len(flow)):
+            seller, buyer = economy.seller[lane], economy.buyer[lane]
+            if first[tier] <= buyer < first[tier + 1] and (seller > buyer) == back:
+                if not scaling:
+                    arriving[buyer] += flow[lane]
+                elif flow[lane] > 0:
+                    flow[lane] *= min(needs[buyer] / arriving[buyer], 1.0)
+                    needs[seller] += flow[lane]
+
+
+@kernel
+def _read(economy: Economy, members: Floats, state: Floats, totals: Floats) -> None:
+    z, retail, facilities = parts(economy, state), economy.retail, economy.plants + economy.hubs
+    for i in range(economy.plants):
+        totals[1, i] = members[i, RETURN_WORK]
+    for i in range(facilities, len(members)):
+        totals[0, i] = members[i, SELL_WORK] + members[i, GLUT_WORK]
+    for tier, back in ((2, False), (1, False), (0, True), (1, True)):
+        _trim(economy, z.flow, tier, back, totals)
+    for i in range(len(members)):
+        z.return_value[i] = members[i, RETURNS_OUT if i < economy.plants else RETURNS_IN]
+        if i < facilities:
+            z.product_value[i] = members[i, PRODUCTS_OUT]
+        if i < economy.plants:
+            lacking = max(totals[0, i] - economy.remade_share * totals[1, i], 0.0)
+            z.new_output[i] = min(members[i, PRODUCT_WORK], lacking)
+    for j in range(len(retail)):
+        bought, returned = (
+            min(totals[0, facilities + j], totals[2, facilities + j]),
+            totals[1, facilities + j],
+        )
+        if retail[j, ELASTICITY] > 0:
+            z.price[j] = (retail[j, SIZE] / bought) ** (1 / retail[j, ELASTICITY])
+        else:
+            z.price[j] = max(retail[j, SIZE] - bought, 0.0) / retail[j, SLOPE]
+        z.returned[j] = returned
+        z.return_price[j] = retail[j, ASKED] + retail[j, ASKED_SLOPE] * returned
