@@ -38,8 +38,8 @@ def percent(share: float | None) -> str:
     return f"{figure(100 * share, 1 if margin >= 0.01 else 2)}%"
 
 
-def span(ends: Sequence[float]) -> str:
-    return " to ".join(dict.fromkeys(map(figure, ends)))
+def span(ends: Sequence[float], decimals: int | None = None) -> str:
+    return " to ".join(dict.fromkeys(figure(end, decimals) for end in ends))
 
 
 def duration(seconds: float) -> str:

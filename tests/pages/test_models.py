@@ -76,7 +76,8 @@ def test_building_nothing_is_a_decision():
 def test_greenfield_sites_have_their_ranges_and_areas_on_the_map():
     report = report_of(*solved("interval_location"))
     assert "The plan costs from 82,773 to 214,589" in report.text
-    assert len(report.all("path", "range")) == len(report.all("path", "near")) == 2
+    assert len(report.all("figure", "close-up")) == 2
+    assert len(report.all("path", "range")) == len(report.all("path", "near")) == 2 + 2
 
 
 def test_a_range_across_the_date_line_is_drawn_in_one_piece():

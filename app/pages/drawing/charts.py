@@ -5,6 +5,7 @@ pygal is given places from 0 to 1 with our ticks' labels, so that units of any s
 
 import math
 import re
+import sys
 from collections.abc import Sequence, Sized
 from dataclasses import dataclass
 from functools import partial
@@ -19,8 +20,12 @@ from app.pages.drawing.axes import Axis
 from app.pages.drawing.labels import Disc, Label, spread
 from app.pages.words import figure, shortened
 
+# pygal hooks into imports for its map plugins, in an old way that makes other imports warn.
+sys.meta_path[:] = [hook for hook in sys.meta_path if type(hook).__module__ != "pygal"]
+
 MOST_BARS = 16
 
+_MOST_LABELS = 12
 _WIDTH, _HEIGHT, _FONT = 460, 300, 12
 _STYLE = pygal.style.Style(label_font_size=_FONT, title_font_size=_FONT, value_font_size=0)
 _EXTRA_DIGITS = re.compile(r"(?<=\.\d)\d+(?![\de])")
@@ -179,7 +184,7 @@ def _with_labels_apart(root: Any) -> Any:
     texts = [(series, text) for series in layer for text in series]
     wanted = [
         Label(text.text, float(text.get("x")), float(text.get("y")), _FONT, 9, str(index))
-        for index, (_, text) in reversed(list(enumerate(texts)))
+        for index, (_, text) in list(enumerate(texts))[: -_MOST_LABELS - 1 : -1]
     ]
     left = float(re.findall(r"\d+", layer.get("transform"))[0])
     frame = (0, -8, _WIDTH - left, _HEIGHT - 56)

@@ -10,8 +10,8 @@ from app.pages.words import figure
 from app.schemas.geometry import EARTH_RADIUS_KM, Floats
 
 WIDTH = 960
-_HEIGHTS = 420, 640
-_MARGIN = 44
+_SIZE, _CLOSE_UP = (WIDTH, 420, 640, 44), (460, 300, 300, 30)
+"""The width, the least and the greatest height, and the margin."""
 _TOP_LATITUDE = 85.0511  # where Web Mercator, the projection of map tiles, ends
 _LONE_SPAN = 4.0  # degrees around a single point
 _LEAST_SPAN = 0.002
@@ -34,7 +34,8 @@ class Frame:
     width: int = WIDTH
 
     @classmethod
-    def around(cls, positions: Floats, on_earth: bool) -> "Frame":
+    def around(cls, positions: Floats, on_earth: bool, *, close_up: bool = False) -> "Frame":
+        width, lowest, highest, margin = _CLOSE_UP if close_up else _SIZE
         east, north = positions.T
         if on_earth:
             east, north = _unbroken(east), mercator(north)
@@ -46,8 +47,8 @@ class Frame:
             far = max(map(abs, middle))
             least = 1e-6 * size if size > max(1e-9 * far, 1e-100) else max(far / 10, 1)
         wide, tall = max(float(np.ptp(east)), least), max(float(np.ptp(north)), least)
-        scale = min((WIDTH - 2 * _MARGIN) / wide, (_HEIGHTS[1] - 2 * _MARGIN) / tall)
-        return cls(on_earth, *middle, scale, max(round(tall * scale) + 2 * _MARGIN, _HEIGHTS[0]))
+        scale = min((width - 2 * margin) / wide, (highest - 2 * margin) / tall)
+        return cls(on_earth, *middle, scale, max(round(tall * scale) + 2 * margin, lowest), width)
 
     @property
     def degrees(self) -> float:
@@ -77,6 +78,7 @@ class Frame:
 
 def _unbroken(longitudes: Floats) -> Floats:
     """Cut the circle at its widest gap, which need not be the date line."""
+    longitudes = np.where(longitudes > 180, longitudes - 360, longitudes)
     ordered = np.sort(longitudes)
     gaps = np.diff(ordered, prepend=ordered[-1] - 360)
     gaps[0] += 1e-9

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.pages.drawing.axes import Axis
-from app.pages.drawing.frame import Frame
+from app.pages.drawing.frame import WIDTH, Frame
 from app.schemas.geometry import Floats
 
 _OVERHANG = 40  # pixels beyond the frame, where outlines are flattened
@@ -52,7 +52,7 @@ def _shapes(kind: str, detail: str) -> _Shapes:
 
 def outlines(frame: Frame) -> list[tuple[str, str]]:
     """Each layer's class and SVG path, in half pixels, from the bottom up."""
-    degrees = frame.degrees
+    degrees = WIDTH / frame.scale
     detail = "c" if degrees > 120 else "l" if degrees > 30 else "i"
     coasts = list(_visible(frame, _shapes("gshhs", detail), _SMALLEST))
     layers = [
@@ -119,7 +119,7 @@ def grid(frame: Frame) -> list[list[tuple[float, str]]]:
     """A plane's lines across and up, in square cells: each one's pixel and label."""
     lines, reach = [], frame.width / 2 / frame.scale
     for middle, size, sign in ((frame.east, frame.width, 1), (frame.north, frame.height, -1)):
-        axis = Axis.over([middle - reach, middle + reach], steps=12)
+        axis = Axis.over([middle - reach, middle + reach], steps=frame.width // 80)
         at = [(size / 2 + sign * (tick - middle) * frame.scale, tick) for tick in axis.ticks]
         lines.append([(round(p, 1), axis.label(tick)) for p, tick in at if 24 < p < size - 24])
     return lines

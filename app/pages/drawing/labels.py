@@ -6,7 +6,6 @@ from typing import NamedTuple
 from app.pages.words import shortened
 
 _LETTER_WIDTH = 0.58  # of the font size, on average; East Asian letters are square
-_MOST_TRIED = 300
 _SIDES = ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (1, 1), (-1, -1), (-1, 1))
 _ANCHORS = {1: "start", 0: "middle", -1: "end"}
 
@@ -41,7 +40,7 @@ def spread(
     """
     taken, avoided = [*map(_around, marks)], [*map(_around, clutter)]
     placed = []
-    for label in wanted[:_MOST_TRIED]:
+    for label in wanted:
         spots = [s for s in _spots(label) if _within(s[0], frame) and _is_clear(s[0], taken)]
         fallback = spots[0] if spots and label.kind != "minor" else None
         if spot := next((s for s in spots if _is_clear(s[0], avoided)), fallback):

@@ -4,6 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
+import numpy as np
+
+from app.schemas.geometry import Floats
+
 Position = tuple[float, float]
 """x and y, or longitude and latitude."""
 Shape = Literal["site", "plant", "customer", "lost", "unused", "rival", "rival-plant"]
@@ -37,6 +41,10 @@ class Place:
         return f"{self.label}: {self.note or self.layer.name.lower()}"
 
 
+def positions_of(places: Sequence[Place]) -> Floats:
+    return np.array([place.position for place in places], dtype=float).reshape(-1, 2)
+
+
 @dataclass(eq=False, slots=True)
 class Link:
     origin: Place
@@ -61,6 +69,7 @@ class Area:
     of: Place
     ring: Sequence[Sequence[float]]
     """Longitudes may jump at the date line, but no edge spans over 180°."""
+    note: str = ""
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from markupsafe import Markup
 
 from app.pages.drawing.diagram import draw_diagram
 from app.pages.drawing.ground import tile_origin
-from app.pages.drawing.maps import draw_map
+from app.pages.drawing.maps import Maps
 from app.pages.report.case import is_table
 from app.pages.report.certainty import certainty_of
 from app.pages.report.history import history_chart
@@ -25,17 +25,14 @@ def render_report(result: Json, instance: Json, name: str | None, tile_url: str 
     """`result` and `instance` are parsed JSON. The file runs no script, and fetches only tiles."""
     story = story_of(result, instance)
     network = story.network() if story.solution else Story.network(story)
-    picture = None
-    if network.is_mappable:
-        picture = "Map", draw_map(network, tile_url)
-    elif network.links:
-        picture = "Flows", draw_diagram(network)
+    maps = Maps(network, tile_url) if network.is_mappable else None
     return TEMPLATES.get_template("report/report.html").render(
         name=name,
         result=result,
         model=MODELS.get(result["model"]),
         **verdict_on(story),
-        picture=picture,
+        maps=maps,
+        diagram=draw_diagram(network) if network.links and not maps else None,
         breakdown=story.breakdown() if story.solution else None,
         charts=list(story.charts()) if story.solution else [],
         history=history_chart(result, story.measure()),

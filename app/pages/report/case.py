@@ -56,7 +56,7 @@ class Case:
     def naming(self, title: str, table: str, row_id: str) -> Json:
         """A table row's first cells. Warnings speak of ids, so one unlike the name is shown."""
         label = self.label(table, row_id)
-        return {title: label, "Id": None if _letters(label) == _letters(row_id) else row_id}
+        return {title: label, "Id": "" if _letters(label) == _letters(row_id) else row_id}
 
     def listing(self, table: str, ids: Iterable[str], most: int = 6) -> str:
         return joined([shortened(self.label(table, row_id), 60) for row_id in ids], most)

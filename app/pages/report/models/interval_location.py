@@ -4,6 +4,7 @@ import heapq
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 from app.pages.drawing.charts import MOST_BARS, Bars, Chart, bars, selection
@@ -14,6 +15,8 @@ from app.pages.report.story import Story
 from app.pages.words import counted, figure, joined, shortened, span
 
 _FACILITY, _CUSTOMER = Layer("Facilities", "site"), Layer("Customers", "customer")
+_NEAR = "Look for land in the shaded area, where the cost is nearly the same."
+_IN_RANGE = "Whatever the data within their ranges, the best site stays in the dashed box."
 _MOST_LINES = 10
 _FAR = 1e40  # beyond any position
 
@@ -78,8 +81,7 @@ class ModelStory(Story):
             quantity = quantities.get((row["customer"], row["commodity"]), 0)
             carried[row["facility"], row["customer"]] += quantity
         links = [Link(sites[start], customers[end], q) for (start, end), q in carried.items()]
-        note = "Look for land in the shaded areas." * any(area.kind == "near" for area in areas)
-        return Network([*sites.values(), *customers.values()], links, self.on_earth, areas, note)
+        return Network([*sites.values(), *customers.values()], links, self.on_earth, areas)
 
     def charts(self) -> Iterator[Chart]:
         facilities, (low, high) = self.solution["facilities"], self.solution["cost"]
@@ -101,15 +103,7 @@ class ModelStory(Story):
         yield table(
             "Facilities",
             self.solution["facilities"],
-            lambda row: (
-                self.naming("Facility", "facilities", row["id"])
-                | {"Position": self._coordinates(row), "Demands": served[row["id"]]}
-                | {"Volume": row["volume"], "Cost": row["cost"]}
-                | {
-                    f"Range of {axis}": row.get(f"{axis}_range")
-                    for axis in ("x", "y", "lat", "lon")
-                }
-            ),
+            partial(self._facility, served),
             note="For any data in the intervals, the ranges hold the best site for its demands.",
         )
         yield table(
@@ -124,6 +118,15 @@ class ModelStory(Story):
             by="distance",
         )
 
+    def _facility(self, served: Counter[str], row: Json) -> Json:
+        cells = self.naming("Facility", "facilities", row["id"])
+        cells["Position"] = self._coordinates(row).replace(" ", "\N{NO-BREAK SPACE}")
+        cells |= {"Demands": served[row["id"]], "Volume": row["volume"], "Cost": row["cost"]}
+        for axis in ("x", "y", "lat", "lon"):
+            ends = row.get(f"{axis}_range")
+            cells[f"Range of {axis}"] = ends and span(ends, 3 if axis in ("lat", "lon") else None)
+        return cells
+
     @property
     def _pessimism(self) -> float:
         return self.instance.get("pessimism", 0.5)
@@ -132,15 +135,15 @@ class ModelStory(Story):
         return position_of(self.row("facilities", facility["id"])) is not None
 
     def _whereabouts(self, facility: Json) -> str:
-        """By a named customer, where one is near; else by coordinates."""
+        """By a near customer, if it has a name and not a code; else by coordinates."""
         served = [r for r in self.solution["assignments"] if r["facility"] == facility["id"]]
         if served:
             nearest = min(served, key=lambda row: row["distance"])
             is_near = (
                 nearest["distance"] <= sum(row["distance"] for row in served) / len(served) / 2
             )
-            if is_near and self.row("customers", nearest["customer"]).get("name"):
-                name = shortened(self.label("customers", nearest["customer"]), 60)
+            name = shortened(self.label("customers", nearest["customer"]), 60)
+            if is_near and not any(map(str.isdigit, name)):
                 return f"{'near' if nearest['distance'] else 'at'} {name}"
         return f"at ({self._coordinates(facility, 2)})"
 
@@ -166,11 +169,11 @@ class ModelStory(Story):
             everywhere = [row["lon"] - 179, row["lon"] + 179] if across == "lon" else [-_FAR, _FAR]
             box = _box(region.get(across) or everywhere, region.get(up) or [-_FAR, _FAR])
             yield Area("Allowed region", "region", place, box)
-        if row.get(f"{across}_range"):
+        if row.get(f"{across}_range") and row["cost"][0] < row["cost"][1]:
             box = _box(row[f"{across}_range"], row[f"{up}_range"])
-            yield Area("Range of the best site", "range", place, box)
+            yield Area("Range of the best site", "range", place, box, _IN_RANGE)
         if row.get("near_optimal_area"):
-            yield Area("Nearly as good", "near", place, row["near_optimal_area"])
+            yield Area("Nearly as good", "near", place, row["near_optimal_area"], _NEAR)
 
 
 def _middle(interval: Any) -> float:
