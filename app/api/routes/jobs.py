@@ -14,6 +14,7 @@ from fastapi.responses import StreamingResponse
 from app import logs
 from app.api.access import scope_of, service_of
 from app.api.bodies import take_in
+from app.api.openapi import reference
 from app.api.parameters import (
     ById,
     ByModel,
@@ -24,7 +25,7 @@ from app.api.parameters import (
     ResourceId,
     Wait,
 )
-from app.api.responses import BODY_REFUSALS, answer, gives, one_of, refuses, takes
+from app.api.responses import BODY_REFUSALS, JSON, answer, gives, one_of, refuses, takes
 from app.api.waiting import finished
 from app.errors import RefusalError
 from app.intake.jobs import read_job
@@ -39,6 +40,13 @@ router = APIRouter(prefix="/jobs", tags=["jobs"])
 
 _EXAMPLES = {name: orjson.loads(model.example()) for name, model in MODELS.items()}
 _EVENT_STREAM = "text/event-stream"
+_EVENT = {
+    "type": "object",
+    "properties": {
+        "event": {"type": "string", "enum": ["progress", "status"]},
+        "data": {"type": "string", "contentMediaType": JSON, "contentSchema": reference(Job)},
+    },
+}
 _KEEP_ALIVE_SECONDS = 15
 
 
@@ -106,7 +114,7 @@ def delete_job(request: Request, id: ResourceId) -> None:
 @router.get(
     "/{id}/events",
     response_class=StreamingResponse,
-    responses={200: {"content": {_EVENT_STREAM: {"schema": {"type": "string"}}}}} | refuses(404),
+    responses={200: {"content": {_EVENT_STREAM: {"schema": _EVENT}}}} | refuses(404),
 )
 async def follow_job(request: Request, id: ResourceId) -> Response:
     """Server-sent events, each holding the job: `progress` as it changes, then one `status`."""
