@@ -1,13 +1,13 @@
 """A network with no positions, as columns of places joined by bands as thick as their flows."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from markupsafe import Markup
 
 from app.pages.drawing.labels import text_width
-from app.pages.drawing.network import MOST_TONES, Link, Network, Place
+from app.pages.drawing.network import MOST_TONES, Link, Network, Place, main_sites
 from app.pages.templating import TEMPLATES
 from app.pages.words import figure, heading, shortened
 
@@ -76,7 +76,7 @@ def _volumes(links: list[Link]) -> dict[Place, float]:
 
 
 def _gathered(network: Network) -> list[Link]:
-    volumes, main = _volumes(network.links), network.main_sites()
+    volumes, main = _volumes(network.links), main_sites(network.links)
     tiers = defaultdict(list)
     for place in sorted(volumes, key=lambda place: -volumes[place]):
         tiers[_tier(place)].append(place)
@@ -107,17 +107,16 @@ def _columns(links: list[Link]) -> list[list[_Node]]:
     volumes = _volumes(links)
     sites = sorted((p for p in volumes if _tier(p) == "site"), key=lambda p: -volumes[p])
     rank = {place: float(index) for index, place in enumerate(sites)}
-    tones = {place: f"tone-{index % MOST_TONES}" for index, place in enumerate(sites)}
-    tones = {place: tone for place, tone in tones.items() if place.layer.shape == "site"}
+    own = [place for place in sites if place.layer.shape == "site"]
+    tones = {place: f"tone-{index % MOST_TONES}" for index, place in enumerate(own)}
+    tones |= {place: "ink" for place in volumes if place.layer.shape == "plant"}
+    tones |= {end: tones[site] for end, site in main_sites(links).items()}
     pull: dict[Place, float] = defaultdict(float)
-    for link in sorted(links, key=lambda link: link.quantity):
+    for link in links:
         for end, other in ((link.origin, link.destination), (link.destination, link.origin)):
             pull[end] += rank.get(other, 0) * link.quantity / (volumes[end] or 1)
-        if link.customer and link.site:
-            tones[link.customer] = tones[link.site]
-    balance = Counter(_tier(link.destination) for link in links)
-    sends = Counter(_tier(link.origin) for link in links)
-    order = sorted({*balance, *sends}, key=lambda tier: (tier in balance, tier not in sends, tier))
+    sends, takes = {_tier(k.origin) for k in links}, {_tier(k.destination) for k in links}
+    order = sorted(sends | takes, key=lambda tier: (tier in takes, tier not in sends, tier))
     places = sorted(volumes, key=lambda p: (round(rank.get(p, pull[p]), 6), -volumes[p]))
     return [
         [_Node(p, tones.get(p, "muted"), volumes[p], column) for p in places if _tier(p) == tier]

@@ -8,7 +8,7 @@ from markupsafe import Markup
 from app.pages.drawing import ground
 from app.pages.drawing.frame import Frame
 from app.pages.drawing.layout import Layout
-from app.pages.drawing.network import MOST_TONES, Network, Place, positions_of
+from app.pages.drawing.network import MOST_TONES, Network, Place, main_sites, positions_of
 from app.pages.templating import TEMPLATES
 
 _MOST_CLOSE_UPS = 6
@@ -25,7 +25,7 @@ class Maps:
         near = [area.ring for area in network.areas if area.kind == "near"]
         self._frame = Frame.around(np.vstack([self._positions, *near]), network.on_earth)
         self._tones = self._site_tones()
-        self._tones |= {end: self._tones[site] for end, site in network.main_sites().items()}
+        self._tones |= {end: self._tones[site] for end, site in main_sites(network.links).items()}
 
     def whole(self) -> Markup:
         return self._drawn(self._network, self._frame)

@@ -86,7 +86,8 @@ class Network:
         ends = (end for link in self.links for end in (link.origin, link.destination))
         return any(place.position for place in self.places) and all(end.position for end in ends)
 
-    def main_sites(self) -> dict[Place, Place]:
-        """For each customer, the site that it deals with most."""
-        links = sorted(self.links, key=lambda link: link.quantity)
-        return {end: site for link in links if (end := link.customer) and (site := link.site)}
+
+def main_sites(links: list[Link]) -> dict[Place, Place]:
+    """For each customer, the site that it deals with most, unless that is a rival's."""
+    largest = {link.customer: link.site for link in sorted(links, key=lambda link: link.quantity)}
+    return {end: site for end, site in largest.items() if end and site}

@@ -98,7 +98,7 @@ class ModelStory(Story):
         links = links_of(self._trades(), places["plants"], places["hubs"])
         links += links_of(self._trades(), places["hubs"], places["retailers"])
         everything = [place for tier in places.values() for place in tier.values()]
-        note = "Rivals' trade is gray. Used products' way back is in the table of lanes."
+        note = "Trade through rival hubs is pale gray. Returns are only in the table of lanes."
         return Network(everything, links, self.on_earth, note=note)
 
     def charts(self) -> Iterator[Chart]:

@@ -127,12 +127,12 @@ class ModelStory(Story):
             ]
 
         solution, measure = self.solution, _MEASURES[field]
-        notes = ["Greedy starts with every depot and closes one at each step."] * bool(
-            solution.get("steps")
-        )
+        notes = []
         if solution.get("frontier"):
-            extent = "all such plans" if solution.get("frontier_complete") else "a selection"
-            notes.insert(0, f"No plan beats a frontier plan on every figure; this is {extent}.")
+            extent = "all the best" if solution.get("frontier_complete") else "some of the best"
+            notes.append(f"The frontier shows {extent} trade-offs within the limits.")
+        if solution.get("steps"):
+            notes.append("Greedy closes one depot at each step; a step may break the limits.")
         series = [
             Series("Frontier", "first", dots(solution.get("frontier"))),
             Series("Greedy steps", "second", dots(solution.get("steps"), named=True), "path"),
