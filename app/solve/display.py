@@ -82,7 +82,7 @@ def _figures(progress: Json) -> str:
 
 def _briefly(part: Any) -> str:
     if isinstance(part, dict):
-        part = [f"{key}: {value}" for key, value in part.items()]
+        return listed([f"{key}: {value}" for key, value in part.items()]) or "none"
     items = [_placed(item) if isinstance(item, dict) else in_words(item) for item in part]
     return listed(items, _MOST_LISTED) or "none"
 

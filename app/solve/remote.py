@@ -83,7 +83,8 @@ class Service:
             raise InvalidInputError([Fault((), "The API key must be one line of text.")])
         headers = {b"Authorization": b"Bearer " + secret} if secret else {}
         timeout = httpx.Timeout(300, connect=10)
-        return httpx.Client(base_url=self.url, headers=headers, timeout=timeout)
+        far = httpx.URL(self.url).host not in ("localhost", "127.0.0.1", "::1")  # else no proxy
+        return httpx.Client(base_url=self.url, headers=headers, timeout=timeout, trust_env=far)
 
 
 def _call(

@@ -11,7 +11,7 @@ from app.files.exports import instance_workbook
 from app.files.reading.importer import import_files
 from app.files.reading.request import ImportRequest
 from app.files.reading.uploads import Upload
-from app.intake.instances import read_instance
+from app.intake import instances
 from app.schemas.faults import InvalidInputError
 
 SITES = "id,fixed_cost,lat,lon\n007,1200.5,47.5,8.25\nB,850000,46.25,-7.5\n"
@@ -37,11 +37,13 @@ def as_bytes(content):
 
 
 def imported(files, limit=2**27, **form):
-    """The instance, and its warnings' messages by code."""
+    """The instance, and the import's own warnings by code."""
     uploads = [Upload(name, as_bytes(data)) for name, data in files.items() if data is not None]
     request = ImportRequest.model_validate({"model": "reliable_supply"} | form)
     record = import_files(uploads, request, limit)
-    return json.loads(record.json), {w["code"]: w["message"] for w in record.warnings}
+    of_the_model = {warning.code for warning in instances.opened(record).warnings()}
+    warnings = {w["code"]: w["message"] for w in record.warnings if w["code"] not in of_the_model}
+    return json.loads(record.json), warnings
 
 
 def refused(files, **form):
@@ -88,6 +90,6 @@ def zipped(files):
 def there_and_back(model, instance, name=None):
     """The stored instance, and what its workbook imports to."""
     body = {"model": model, "name": name, "instance": instance}
-    stored = read_instance(json.dumps(body).encode())
+    stored = instances.read_instance(json.dumps(body).encode())
     back = import_files([Upload("a.xlsx", instance_workbook(stored))], ImportRequest(), 2**30)
     return [(record.model, record.name, json.loads(record.json)) for record in (stored, back)]

@@ -31,6 +31,13 @@ def test_listed_lanes_may_run_from_the_customers():
     }
 
 
+def test_a_matrix_may_have_remarks_and_its_ids_on_the_right():
+    matrix = f"Z,Y,{TRACT},site,Remarks\n3,2.5,1,007,new\n6,,4,B,"
+    instance, warnings = imported(FILES | {"distance.csv": matrix})
+    assert instance == INSTANCE
+    assert warnings["unused_columns"].endswith("Remarks.")
+
+
 def square(matrix):
     return {"sites.csv": "id\n1\n2", "customers.csv": "id,demand\n1,1\n2,1", "distance.csv": matrix}
 

@@ -49,7 +49,9 @@ def test_a_number_is_read_as_it_is_written(text, value):
     assert read(text) == ([value], {})
 
 
-@pytest.mark.parametrize("text", ["NaN", "inf", "1_000", "12 km", "1,2,3", "1.2.3", "-", ".", "e5"])
+@pytest.mark.parametrize(
+    "text", ["NaN", "inf", "1_000", "12 km", "1,2,3", "1.2.3", "-", ".", "e5", "1$2"]
+)
 def test_what_is_no_number_is_refused(text):
     assert refused(files(text)).startswith(f"customers.csv, row 2, column B ('x'): '{text}' is not")
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from app.files.quoting import from_cell, tidy
 from app.files.reading.names import key_of
-from app.files.reading.numbers import Mark, Marks, plain_numbers, readings
+from app.files.reading.numbers import Mark, Marks, readings, usual_numbers
 from app.files.reading.sheets import Broken, Place, Sheet, label
 from app.files.shapes import Shape
 from app.intake.parsing import parse_object
@@ -38,6 +38,7 @@ class Context:
     marks: Marks
     overflow: Sheet | None = None
     warnings: list[Notice] = field(default_factory=list)
+    matrix_cells: int = 0
 
     def warn(self, code: str, place: Place, message: str, ids: Sequence[str] = ()) -> None:
         self.warnings.append(Notice(code=code, message=f"{place.words}: {message}", ids=list(ids)))
@@ -91,13 +92,14 @@ class Column:
         if types <= {float, str} and float in types:
             bare = all(cell == "" for cell in cells if type(cell) is str)
             return [None if cell == "" else cell for cell in cells] if bare else None
-        plain = plain_numbers(cells) if types == {str} else None
-        if plain is None or (plain[1] and self.context.marks.given not in (None, plain[1])):
+        if types != {str} or (usual := usual_numbers(cells)) is None:
             return None
-        if plain[1] == "," and self.shape.items and self._comma_may_part():
-            return None
-        self.context.marks.note(self.sheet, filter(None, [plain[1]]))
-        return plain[0]
+        values, mark = usual
+        if mark:
+            if self.context.marks.given not in (None, mark) or self._may_be_list(mark):
+                return None
+            self.context.marks.note(self.sheet, [mark])
+        return values
 
     def _typed(self, cell: Any) -> Any:
         if isinstance(cell, Broken):
@@ -124,15 +126,17 @@ class Column:
         if shape.items and (text[:1] == "[" or _LIST_MARK.search(text)):
             return [_number(part) for part in _LIST_MARK.split(text.strip("[]()")) if part.strip()]
         number = _number(text)
-        if shape.items and number.values.keys() == {","} and self._comma_may_part():
+        if all(map(self._may_be_list, number.values)):
             raise CellError(
                 f"{quoted(text)} could be one number or two. Part a list with semicolons, "
                 "or give `decimal` as comma."
             )
         return number if shape.types & {"number", "integer"} or not shape.items else [number]
 
-    def _comma_may_part(self) -> bool:
-        return self.sheet.grid.delimiter in ("", ",") and self.context.marks.given is None
+    def _may_be_list(self, mark: Mark) -> bool:
+        """Where decimal commas are not the custom, 78,89 is as likely an interval."""
+        unusual = self.sheet.grid.delimiter in ("", ",") and self.context.marks.given is None
+        return mark == "," and unusual and self.shape.items is not None
 
     def _whole(self, text: str) -> str:
         overflow, pointer = self.context.overflow, _OVERFLOWED.fullmatch(text)

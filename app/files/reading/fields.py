@@ -23,6 +23,8 @@ from app.schemas.instance import BaseInstance
 from app.schemas.pairs import MAX_PAIRS, Between
 from app.schemas.structure import pair_fields_of, tables_of
 
+_MOST_NAMES = 100
+
 
 @dataclass
 class Fields:
@@ -120,6 +122,8 @@ class Fields:
             if key is None:
                 raise block.place(row, column).refusal("It must not be empty.")
             rows, numbers = grids.setdefault(key, ([header], [block.header_number]))
+            if len(grids) > _MOST_NAMES:
+                raise block.place(row, column).refusal(f"The limit is {_MOST_NAMES} {name}.")
             rows.append(block.rows[row])
             numbers.append(block.numbers[row])
         block.note_used([column])

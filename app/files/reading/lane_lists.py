@@ -57,7 +57,6 @@ def unnamed_columns(sheet: Sheet, lanes: Lanes) -> tuple[Block, dict[Route, int]
             if has_header and _is_lane(header, used, lanes):
                 break
             block = Block(sheet, header, grid.numbers[0], grid.rows[index:], grid.numbers[index:])
-            block.refuse_long_rows()
             return block, dict(zip((FROM, TO, VALUE), used, strict=True))
     return None
 

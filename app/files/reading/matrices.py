@@ -1,17 +1,30 @@
 """A pair field as a matrix with ids down its side and along its top."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from app.files.quoting import from_cell
 from app.files.reading.cells import Column, Context
 from app.files.reading.lanes import End, Lanes, Layer, Side, read_ids
 from app.files.reading.names import key_of, sheet_keys, spellings
-from app.files.reading.sheets import HEADER_WITHIN, Block, Cells, Place, Sheet, filled, label
+from app.files.reading.numbers import readings
+from app.files.reading.sheets import (
+    HEADER_WITHIN,
+    Block,
+    Broken,
+    Cells,
+    Place,
+    Sheet,
+    filled,
+    label,
+)
 from app.files.shapes import Route
 from app.schemas.faults import quoted
+from app.schemas.pairs import MAX_PAIRS
 from app.schemas.results import listed
+
+_MOST_CELLS = 8 * MAX_PAIRS
 
 
 def matrix_header(sheet: Sheet, lanes: Lanes) -> int | None:
@@ -33,8 +46,11 @@ def has_corner(row: Cells, lanes: Lanes) -> bool:
 def read_matrix(
     context: Context, block: Block, lanes: Lanes, route: Route, rows_are: Side | None
 ) -> Layer:
-    side = _margin([block.header, *block.rows[:HEADER_WITHIN]])
-    columns = [index for index in range(side + 1, block.width) if _in_use(block, index)]
+    context.matrix_cells += len(lanes.origins.index) * len(lanes.destinations.index)
+    if context.matrix_cells > _MOST_CELLS:
+        raise block.sheet.place.refusal(f"The matrices pass the limit of {_MOST_CELLS:,} cells.")
+    side = _side(block, lanes)
+    columns = [i for i in range(block.width) if i != side and _holds_lanes(block, i, lanes)]
     block.note_used([side, *columns])
 
     def above(position: int) -> Place:
@@ -43,8 +59,7 @@ def read_matrix(
     def beside(position: int) -> Place:
         return block.place(position, side)
 
-    header = [*block.header, *[""] * block.width]
-    top = read_ids(context, block.sheet, [header[index] for index in columns], above)
+    top = read_ids(context, block.sheet, [block.header[index] for index in columns], above)
     down = read_ids(context, block.sheet, block.column(side), beside)
     said = rows_are or _corner_side(block.heading(side), lanes)
     fits = lanes.turned(down, top)
@@ -87,8 +102,25 @@ def _margin(rows: list[Cells]) -> int:
     return min((next(i for i, cell in enumerate(row) if filled(cell)) for row in rows), default=0)
 
 
-def _in_use(block: Block, column: int) -> bool:
-    return bool(block.heading(column)) or any(map(filled, block.column(column)))
+def _side(block: Block, lanes: Lanes) -> int:
+    """The column of ids: the first, unless it has none and another has nothing else."""
+    rows = block.rows[:HEADER_WITHIN]
+    first = _margin([block.header, *rows])
+
+    def are_ids(column: int) -> Iterator[bool]:
+        return (column < len(row) and _is_id(row[column], lanes) for row in rows)
+
+    if not rows or any(are_ids(first)):
+        return first
+    others = (i for i in range(block.width) if not _is_id(block.header[i], lanes))
+    return next((column for column in others if all(are_ids(column))), first)
+
+
+def _holds_lanes(block: Block, column: int, lanes: Lanes) -> bool:
+    """Remarks are passed over, but numbers under an unknown id are a mistake."""
+    return _is_id(block.header[column], lanes) or any(
+        isinstance(cell, Broken) or readings(label(cell)) for cell in block.column(column)
+    )
 
 
 def _corner_side(corner: str, lanes: Lanes) -> Side | None:

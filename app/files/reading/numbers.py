@@ -16,44 +16,43 @@ Mark = Literal[".", ","]
 
 _SIGNS = "$€£¥₹₩₽₺₪₫₴₱฿¢"
 _CODES = "USD|EUR|GBP|CNY|RMB|JPY|CHF|CAD|AUD|INR|BRL|MXN|SEK|NOK|DKK|PLN|CZK|kr\\.?|zł|Kč|元|円"
-_CURRENCY = re.compile(rf"(?:[A-Z]{{1,2}}(?=\$))?[{_SIGNS}]|{_CODES}")
+_MONEY = rf"(?:(?:[A-Z]{{1,2}}(?=\$))?[{_SIGNS}]|{_CODES})"
+_CURRENCY = re.compile(rf"\A([-+(]? ?){_MONEY}|{_MONEY}(?=[-)]?\Z)")
 _POINT_CURRENCY = re.compile("(?<!R)\\$|[£¥₹]")
 _EXPONENT = r"(?:[eE][+-]?[0-9]{1,3})?"
+_GROUP_MARKS: dict[Mark, str] = {".": ",", ",": "."}
 _WRITTEN: dict[Mark, re.Pattern[str]] = {
     mark: re.compile(
         rf"(?:[0-9]*|[1-9][0-9]{{0,2}}(?:[{group} '’][0-9]{{2}})*(?:[{group} '’][0-9]{{3}})+)"
         rf"(?:[{mark}][0-9]*)?(?<=[0-9{mark}]){_EXPONENT}"
     )
-    for mark, group in ((".", ","), (",", "."))
+    for mark, group in _GROUP_MARKS.items()
 }
-_PLAIN: dict[Mark, re.Pattern[str]] = {
-    ".": re.compile(r"[0-9.eE+\-\n]*"),
-    ",": re.compile(r"[0-9,eE+\-\n]*"),
+_UNUSUAL_LINE: dict[Mark, re.Pattern[str]] = {
+    mark: re.compile(rf"\n(?!(?:-?[$€£]?(?=[0-9]){pattern.pattern}(?: ?€)?)?(?:\n|\Z))")
+    for mark, pattern in _WRITTEN.items()
 }
-_NO_THOUSANDS = re.compile(r"[.,](?![0-9]{3}(?![0-9eE]))|(?:[0-9]{4}|(?<![0-9])0)[.,]")
 _DIGITS = {
-    ".": str.maketrans("", "", ", '’"),
-    ",": str.maketrans(",", ".", ". '’"),
+    ".": str.maketrans("", "", ", '’$€£"),
+    ",": str.maketrans(",", ".", ". '’$€£"),
 }
 
 
-def plain_numbers(texts: list[str]) -> tuple[list[float | None], Mark | None] | None:
-    """The quick way for a column of bare digits, with the decimal mark that it proves."""
-    joined = "\n".join(texts)
-    for mark, plain in _PLAIN.items():
-        if plain.fullmatch(joined) and (mark not in joined or _NO_THOUSANDS.search(joined)):
-            try:
-                values = [float(text.replace(",", ".")) if text else None for text in texts]
-            except ValueError:
-                return None
-            return values, mark if mark in joined else None
-    return None
+def usual_numbers(texts: list[str]) -> tuple[list[float | None], Mark | None] | None:
+    """The quick way, for a whole column that leaves no doubt; with the mark that it proves."""
+    joined = "\n".join(["", *texts])
+    marks = [mark for mark, unusual in _UNUSUAL_LINE.items() if not unusual.search(joined)]
+    doubtful = len(marks) > 1 and any(mark in joined for mark in marks)
+    if not marks or doubtful or joined.count("\n") != len(texts):
+        return None
+    digits = joined.translate(_DIGITS[marks[0]]).split("\n")[1:]
+    return [float(text) if text else None for text in digits], None if marks[1:] else marks[0]
 
 
 def readings(text: str) -> dict[Mark, float]:
     """Its value under each decimal mark that it allows."""
     written = unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-")
-    bare = _CURRENCY.sub("", written, count=1).strip(" °")
+    bare = _CURRENCY.sub(r"\1", written, count=1).strip(" °")
     sign = 1
     if bare.startswith("(") and bare.endswith(")"):
         sign, bare = -1, bare[1:-1]

@@ -9,7 +9,8 @@ from app.schemas.base import Input, Name
 from app.schemas.registry import MODELS
 
 if TYPE_CHECKING:
-    ModelName = CodePage = str
+    ModelName = str
+    CodePage = str
 else:
     ModelName, CodePage = Literal[tuple(MODELS)], Literal[tuple(CODE_PAGES)]
 

@@ -99,7 +99,6 @@ def _layout(sheet: Sheet) -> tuple[Block, int, int]:
     first = next((i for i, row in enumerate(rows) if len(_filled_columns(row)) > 1), len(rows))
     header = ("",) * (len(rows[first]) if pairs else 2)
     block = Block(sheet, header, 1, rows[first:], numbers[first:])
-    block.refuse_long_rows()
     names_at = min((columns[0] for columns in pairs), default=0)
     return block, names_at, names_at + 1
 

@@ -2,7 +2,7 @@
 
 from array import array
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +12,8 @@ from app.files.quoting import tidy
 from app.schemas.faults import Fault, InvalidInputError, Path, quoted
 
 Cells = tuple[Any, ...]
+
+_MOST_CELLS = 100_000_000
 
 COUNTER = "#"
 """The heading of a column that only counts the rows."""
@@ -86,17 +88,21 @@ class Block:
     header_number: int
     rows: list[Cells]
     numbers: Sequence[int]
-    width: int = field(init=False)
 
     def __post_init__(self) -> None:
-        self.width = max(len(self.header), max(map(len, self.rows), default=0))
+        if self.width * len(self.rows) > _MOST_CELLS:
+            size = f"{len(self.rows):,} rows of {self.width:,} columns"
+            raise self.place().refusal(f"There are {size}; the limit is {_MOST_CELLS:,} cells.")
+        self._refuse_long_rows()
+
+    @property
+    def width(self) -> int:
+        return len(self.header)
 
     @classmethod
     def below(cls, sheet: Sheet, header: int) -> "Block":
         rows, numbers = sheet.grid.rows, sheet.grid.numbers
-        block = cls(sheet, rows[header], numbers[header], rows[header + 1 :], numbers[header + 1 :])
-        block.refuse_long_rows()
-        return block
+        return cls(sheet, rows[header], numbers[header], rows[header + 1 :], numbers[header + 1 :])
 
     def column(self, index: int) -> list[Any]:
         return [row[index] if index < len(row) else "" for row in self.rows]
@@ -128,11 +134,11 @@ class Block:
             if heading or any(map(filled, self.column(index))):
                 yield index, heading or f"column {xl_col_to_name(index)}"
 
-    def refuse_long_rows(self) -> None:
+    def _refuse_long_rows(self) -> None:
         """An unquoted 1,200 would shift every cell after it."""
-        length = len(self.header)
-        for index, row in enumerate(self.rows if self.width > length else ()):
-            if any(map(filled, row[length:])):
+        length = self.width
+        for index, row in enumerate(self.rows):
+            if len(row) > length and any(map(filled, row[length:])):
                 raise self.place(index, length).refusal(
                     f"The row has {len(row)} cells and the header {length}. "
                     f"Put quotes around a value that holds {self.sheet.grid.delimiter!r}."

@@ -40,7 +40,7 @@ class Opener:
         data, file = upload.data, _base_name(upload.name)
         members = unzip(data, place, self.allowance) if data.startswith(ZIP_MARK) else {}
         if is_workbook(members) or data.startswith(XLS_MARK):
-            yield from read_workbook(data, members, file, place, self.warnings)
+            yield from read_workbook(data, members, file, place, self.allowance, self.warnings)
         elif members and not nested:
             for name, content in members.items():
                 if not any(part.startswith(_CLUTTER) for part in PurePosixPath(name).parts):

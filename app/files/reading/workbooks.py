@@ -4,11 +4,11 @@ import contextlib
 import io
 from collections.abc import Iterator
 from functools import partial
-from pathlib import PurePosixPath
 from typing import Any
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum
 
+from app.files.reading.archives import Allowance
 from app.files.reading.sheets import Broken, Grid, Place, Sheet
 from app.files.reading.xlsx_checks import Findings, inspect
 from app.schemas.faults import InvalidInputError, quoted
@@ -18,7 +18,12 @@ MOST_CELLS = 30_000_000
 
 
 def read_workbook(
-    data: bytes, members: dict[str, bytes], file: str, place: Place, warnings: list[Notice]
+    data: bytes,
+    members: dict[str, bytes],
+    file: str,
+    place: Place,
+    allowance: Allowance,
+    warnings: list[Notice],
 ) -> list[Sheet]:
     """`members` are its unzipped parts, if it is a zip file."""
     with _refusing_damage(place):
@@ -34,22 +39,25 @@ def read_workbook(
     sheets = []
     for title in titles:
         at = Place(place.path, f"{place.words}, sheet {quoted(title)}")
-        load = partial(_grid, book, title, findings.get(title, Findings()), at)
+        load = partial(_grid, book, title, findings.get(title, Findings()), at, allowance)
         sheets.append(Sheet(at, file, title, load, alone=len(titles) == 1))
     return sheets
 
 
 def is_workbook(members: dict[str, bytes]) -> bool:
-    names = {PurePosixPath(name).as_posix().lower() for name in members}
+    names = {name.lower() for name in members}
     return bool(names & {"xl/workbook.xml", "xl/workbook.bin", "content.xml"})
 
 
-def _grid(book: CalamineWorkbook, title: str, findings: Findings, place: Place) -> Grid:
-    if findings.height * findings.width > MOST_CELLS or findings.text_bytes > 16 * MOST_CELLS:
+def _grid(
+    book: CalamineWorkbook, title: str, findings: Findings, place: Place, allowance: Allowance
+) -> Grid:
+    if findings.height * findings.width > MOST_CELLS:
         raise place.refusal(
             f"It spans {findings.height:,} rows and {findings.width:,} columns; the limit is "
-            f"{MOST_CELLS:,} cells, of 16 characters on average. Delete stray cells far away."
+            f"{MOST_CELLS:,} cells. Delete any stray cells far from the table."
         )
+    allowance.spend(findings.text_bytes, place)
     with _refusing_damage(place):
         sheet = book.get_sheet_by_name(title)
         margin = [""] * (sheet.start or (0, 0))[1]

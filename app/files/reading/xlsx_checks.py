@@ -15,22 +15,26 @@ from app.files.reading.sheets import Broken
 
 # Only cells with content count: formats alone often reach to the sheet's end.
 _FILLED = re.compile(rb""" r=["']([A-Z]+)(\d+)["'][^>/]*>""")
+# Within column Z and row 1,099,999 a sheet is small enough, and is spared the slower look.
+_FAR = re.compile(rb""" r=["'][A-Z](?:[A-Z]|[0-9]{8}|[2-9][0-9]{6}|1[1-9][0-9]{5})""")
 _SHARED = re.compile(rb't="s"[^>]*><v>(\d+)')
-_ERROR = re.compile(rb"""t=["']e["']""")
+_ERROR = re.compile(b' t="e"')
 _NO_VALUE = re.compile(rb"(?:</f>|<f [^>]*/>)\s*(?:<v\s*/>|<v></v>)?\s*</c>")
 _ZERO_VALUE = re.compile(rb"</f><v>0</v>")
 _UNCALCULATED = Broken(
     "The formula has never been calculated. Open the workbook in a spreadsheet program and save it."
 )
+_LONG = 1000
 _CHUNK = 4_000_000
 
 
 @dataclass
 class Findings:
     height: int = 0
+    """With `width`, how far its cells reach; 0 if that is surely not too far."""
     width: int = 0
     text_bytes: int = 0
-    """The length of its shared texts, once each cell has its own copy; 0 if they are short."""
+    """The length of its long shared texts, once each cell has its own copy."""
     broken: dict[int, dict[int, Broken]] = field(default_factory=dict)
 
 
@@ -53,9 +57,10 @@ def inspect(members: dict[str, bytes]) -> dict[str, Findings]:
 
 
 def _findings(xml: bytes, lengths: list[int], stale: bool) -> Findings:
-    found, long_texts = Findings(), max(lengths) > 1000
+    found, long_texts = Findings(), max(lengths) > _LONG
+    far = _FAR.search(xml)
     for start in range(0, len(xml), _CHUNK):
-        if cells := _FILLED.findall(xml, start, start + _CHUNK + 200):
+        if far and (cells := _FILLED.findall(xml, start, start + _CHUNK + 200)):
             columns, rows = map(set, zip(*cells, strict=True))
             last = max(columns, key=lambda letters: (len(letters), letters))
             width = sum((letter - 64) * 26**place for place, letter in enumerate(last[:-9:-1]))
@@ -63,7 +68,7 @@ def _findings(xml: bytes, lengths: list[int], stale: bool) -> Findings:
             found.height = max(found.height, *map(int, rows))
         if long_texts:
             shared = _SHARED.findall(xml, start, start + _CHUNK)
-            found.text_bytes += sum(lengths[int(index)] for index in shared)
+            found.text_bytes += sum(size for i in shared if (size := lengths[int(i)]) > _LONG)
     for reference, cell in _broken(xml, stale):
         row, column = xl_cell_to_rowcol(reference)
         found.broken.setdefault(row, {})[column] = cell

@@ -52,7 +52,10 @@ def instance_tabs(model: Model, name: str | None, instance: Json) -> list[Tab]:
         for table in tables_of(schema)
     ]
     elsewhere = {*tables_of(schema), *instance}
-    rows = [["model", model.name, model.title], ["name", name and to_cell(name), "A label."]]
+    rows: list[list[Any]] = [
+        ["model", model.name, model.title],
+        ["name", name and to_cell(name), "A label."],
+    ]
     rows += _setting_rows(settings, shape, [key for key in shape.fields if key not in elsewhere])
     return [guide_tab(model), Tab(SETTINGS, ["name", "value", "meaning"], rows), *tables, *pairs]
 
