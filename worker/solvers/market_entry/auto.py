@@ -29,7 +29,8 @@ def _seconds_a_plan(problem: Problem, options: Options) -> float:
     """A cold start on a slow core. It comes from sizes alone, so that results repeat."""
     first = [site for sites, count in problem.choices for site in sites[:count]]
     economy = among(problem.economy, problem.trading(problem.opened(first)))
-    size = len(economy.seller) + 8 * economy.members
+    size = len(economy.lanes) + 8 * len(economy.members)
+    hubs = economy.facilities - economy.plants
     if options.equilibrium_solver == "projection":
         return 5e-4 * size + 1e-3
-    return 5e-4 + 3e-6 * size * (1 + economy.hubs / 20) + 1e-7 * economy.hubs**3
+    return 5e-4 + 3e-6 * size * (1 + hubs / 20) + 1e-7 * hubs**3

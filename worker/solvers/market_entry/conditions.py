@@ -9,21 +9,7 @@ import numpy as np
 
 from worker.solvers.arrays import Floats
 from worker.solvers.kernels import kernel
-from worker.solvers.market_entry.problem import (
-    ASKED,
-    ASKED_SLOPE,
-    ELASTICITY,
-    EXPONENT,
-    LINEAR,
-    POWER,
-    QUADRATIC,
-    SHORTAGE,
-    SIZE,
-    SLOPE,
-    SPREAD,
-    SURPLUS,
-    Economy,
-)
+from worker.solvers.market_entry.problem import Economy, Record
 
 # The rows of a ledger, which has a column for each member's products and one for its returns.
 SOLD, BOUGHT, ASK, BID = range(4)
@@ -63,15 +49,15 @@ class Equilibrium(NamedTuple):
 
 
 def state_size(economy: Economy) -> int:
-    return quantity_count(economy) + 2 * economy.members + len(economy.retail)
+    return quantity_count(economy) + 2 * len(economy.members) + len(economy.retail)
 
 
 def quantity_count(economy: Economy) -> int:
-    return len(economy.seller) + economy.plants + len(economy.retail)
+    return len(economy.lanes) + economy.plants + len(economy.retail)
 
 
 def new_ledger(economy: Economy) -> Floats:
-    return np.zeros((4, 2 * economy.members))
+    return np.zeros((4, 2 * len(economy.members)))
 
 
 def judged(economy: Economy, state: Floats, iterations: int) -> Equilibrium:
@@ -83,11 +69,11 @@ def judged(economy: Economy, state: Floats, iterations: int) -> Equilibrium:
 @kernel
 def parts(economy: Economy, vector: Floats) -> State:
     retailers = len(economy.retail)
-    output = len(economy.seller)
+    output = len(economy.lanes)
     returned = output + economy.plants
     price = returned + retailers
     values = price + 2 * retailers
-    return_values = values + economy.plants + economy.hubs
+    return_values = values + economy.facilities
     return State(
         vector[:output],
         vector[output:returned],
@@ -100,20 +86,20 @@ def parts(economy: Economy, vector: Floats) -> State:
 
 
 @kernel
-def marginal(curves: Floats, row: int, quantity: float) -> float:
-    cost = curves[row, LINEAR] + 2 * curves[row, QUADRATIC] * quantity
-    if curves[row, POWER] > 0:
-        exponent = curves[row, EXPONENT]
-        cost += curves[row, POWER] * exponent * quantity ** (exponent - 1)
+def marginal(curve: Record, quantity: float) -> float:
+    cost = curve.linear + 2 * curve.quadratic * quantity
+    if curve.power > 0:
+        exponent = curve.exponent
+        cost += curve.power * exponent * quantity ** (exponent - 1)
     return cost
 
 
 @kernel
-def demand(retail: Floats, row: int, price: float, stock: float) -> tuple[float, float, float]:
+def demand(retailer: Record, price: float, stock: float) -> tuple[float, float, float]:
     """Mean demand m, the chance P that the stock covers demand, and the expected sales S."""
-    size, elasticity, spread = retail[row, SIZE], retail[row, ELASTICITY], retail[row, SPREAD]
+    size, elasticity, spread = retailer.size, retailer.elasticity, retailer.spread
     if elasticity == 0:
-        mean = max(size - retail[row, SLOPE] * price, 0.0)
+        mean = max(size - retailer.slope * price, 0.0)
     else:
         mean = size = size / (price if elasticity == 1 else price**elasticity)
     if abs(stock - mean) <= _ROUNDING * size:  # the market clears, perhaps at a stock of 0
@@ -134,12 +120,13 @@ def conditions(economy: Economy, state: Floats, values: Floats, ledger: Floats) 
     A lane's condition is its marginal costs, plus the seller's ask, less the buyer's bid.
     """
     z, f = parts(economy, state), parts(economy, values)
-    members, facilities = len(economy.product_costs), economy.plants + economy.hubs
-    for column in range(2 * members):
+    members, lanes, facilities = economy.members, economy.lanes, economy.facilities
+    returns = len(members)
+    for column in range(2 * returns):
         ledger[SOLD, column] = ledger[BOUGHT, column] = 0.0
     for lane in range(len(z.flow)):
-        seller, buyer = economy.seller[lane], economy.buyer[lane]
-        back = members if seller > buyer else 0
+        seller, buyer = lanes[lane].seller, lanes[lane].buyer
+        back = returns if seller > buyer else 0
         ledger[SOLD, seller + back] += z.flow[lane]
         ledger[BOUGHT, buyer + back] += z.flow[lane]
 
@@ -147,50 +134,48 @@ def conditions(economy: Economy, state: Floats, values: Floats, ledger: Floats) 
     for i in range(economy.plants):
         all_output += z.new_output[i]
     for i in range(economy.plants):
-        output, sold, taken = z.new_output[i], ledger[SOLD, i], ledger[BOUGHT, members + i]
+        output, sold, taken = z.new_output[i], ledger[SOLD, i], ledger[BOUGHT, returns + i]
         value, credit = z.product_value[i], z.return_value[i]
-        crowding = economy.interaction[i] * (all_output - output)
-        f.new_output[i] = marginal(economy.product_costs, i, output) + crowding - value
+        crowding = members[i].interaction * (all_output - output)
+        f.new_output[i] = marginal(members[i].product_cost, output) + crowding - value
         f.product_value[i] = output + share * taken - sold
         f.return_value[i] = taken - rate * sold
-        remade = value - marginal(economy.return_costs, i, share * taken)
+        remade = value - marginal(members[i].return_cost, share * taken)
         ledger[ASK, i] = value + rate * credit
-        ledger[BID, members + i] = share * remade + credit - economy.processing_cost
+        ledger[BID, returns + i] = share * remade + credit - economy.processing_cost
 
     for i in range(economy.plants, facilities):
-        bought, sent = ledger[BOUGHT, i], ledger[SOLD, members + i]
+        bought, sent = ledger[BOUGHT, i], ledger[SOLD, returns + i]
         f.product_value[i] = bought - ledger[SOLD, i]
-        f.return_value[i] = ledger[BOUGHT, members + i] - sent
+        f.return_value[i] = ledger[BOUGHT, returns + i] - sent
         ledger[ASK, i] = z.product_value[i]
-        ledger[BID, i] = z.product_value[i] - marginal(economy.product_costs, i, bought)
-        ledger[ASK, members + i] = z.return_value[i] + marginal(economy.return_costs, i, sent)
-        ledger[BID, members + i] = z.return_value[i]
+        ledger[BID, i] = z.product_value[i] - marginal(members[i].product_cost, bought)
+        ledger[ASK, returns + i] = z.return_value[i] + marginal(members[i].return_cost, sent)
+        ledger[BID, returns + i] = z.return_value[i]
 
     retail = economy.retail
     for j in range(len(retail)):
         i = facilities + j
-        bought, sent = ledger[BOUGHT, i], ledger[SOLD, members + i]
-        mean, covered, sales = demand(retail, j, z.price[j], bought)
+        bought, sent = ledger[BOUGHT, i], ledger[SOLD, returns + i]
+        mean, covered, sales = demand(retail[j], z.price[j], bought)
         f.price[j] = bought - mean
-        f.returned[j] = (
-            retail[j, ASKED] + retail[j, ASKED_SLOPE] * z.returned[j] - z.return_price[j]
-        )
+        f.returned[j] = retail[j].asked + retail[j].asked_slope * z.returned[j] - z.return_price[j]
         f.return_price[j] = z.returned[j] - sent
         f.return_value[i] = sales - sent
-        gain = (z.price[j] + retail[j, SHORTAGE] + z.return_value[i]) * (1 - covered)
+        gain = (z.price[j] + retail[j].shortage_cost + z.return_value[i]) * (1 - covered)
         ledger[BID, i] = (
-            gain - retail[j, SURPLUS] * covered - marginal(economy.product_costs, i, bought)
+            gain - retail[j].surplus_cost * covered - marginal(members[i].product_cost, bought)
         )
-        ledger[ASK, members + i] = (
-            z.return_price[j] + z.return_value[i] + marginal(economy.return_costs, i, sent)
+        ledger[ASK, returns + i] = (
+            z.return_price[j] + z.return_value[i] + marginal(members[i].return_cost, sent)
         )
 
     for lane in range(len(z.flow)):
-        seller, buyer, flow = economy.seller[lane], economy.buyer[lane], z.flow[lane]
-        back = members if seller > buyer else 0
+        seller, buyer, flow = lanes[lane].seller, lanes[lane].buyer, z.flow[lane]
+        back = returns if seller > buyer else 0
         f.flow[lane] = (
-            marginal(economy.seller_costs, lane, flow)
-            + marginal(economy.buyer_costs, lane, flow)
+            marginal(lanes[lane].seller_cost, flow)
+            + marginal(lanes[lane].buyer_cost, flow)
             + ledger[ASK, seller + back]
             - ledger[BID, buyer + back]
         )
@@ -200,15 +185,15 @@ def conditions(economy: Economy, state: Floats, values: Floats, ledger: Floats) 
 def residuals(economy: Economy, state: Floats, values: Floats) -> tuple[float, float]:
     """The largest |min(z, F)|: as it is, and in units of the largest quantity and retail price."""
     retail = economy.retail
-    quantities = len(economy.seller) + economy.plants + len(retail)
+    quantities = len(economy.lanes) + economy.plants + len(retail)
     quantity = price = 1e-300
     for i in range(quantities):
         quantity = max(quantity, state[i])
     for j in range(len(retail)):
-        price = max(price, state[quantities + j], retail[j, SHORTAGE])
-        if retail[j, ELASTICITY] == 0:
-            quantity = max(quantity, retail[j, SIZE])
-            price = max(price, retail[j, SIZE] / retail[j, SLOPE])
+        price = max(price, state[quantities + j], retail[j].shortage_cost)
+        if retail[j].elasticity == 0:
+            quantity = max(quantity, retail[j].size)
+            price = max(price, retail[j].size / retail[j].slope)
     plain = relative = 0.0
     for i in range(len(state)):
         if not np.isfinite(state[i] + values[i]):

@@ -10,7 +10,7 @@ from worker.solvers.answer import Answer
 from worker.solvers.arrays import Bools, Floats
 from worker.solvers.market_entry.conditions import BOUGHT, SOLD, Equilibrium, parts
 from worker.solvers.market_entry.markets import Entered
-from worker.solvers.market_entry.problem import ASKED, Problem, lanes_among
+from worker.solvers.market_entry.problem import Problem, lanes_among
 from worker.solvers.market_entry.profits import accounts
 
 
@@ -88,7 +88,7 @@ def _market(problem: Problem, entered: Entered, equilibrium: Equilibrium) -> Mar
             "retailers": _rows(
                 ids[whole.facilities :],
                 price=np.where(reached, of_all(state.price), np.array(None)),
-                return_price=of_all(state.return_price, whole.retail[:, ASKED]),
+                return_price=of_all(state.return_price, whole.retail["asked"]),
                 purchased=of_all(bought[0, retailers]),
                 collected=of_all(sold[1, retailers]),
                 profit=of_all(profits[retailers]),
@@ -107,13 +107,13 @@ def _lanes(problem: Problem, trading: Bools, flow: Floats, prices: Floats) -> li
     whole, ids = problem.economy, problem.ids
     present = trading.copy()
     present[whole.facilities :] = True
-    figures = np.zeros((2, len(whole.seller)))
+    figures = np.zeros((2, len(whole.lanes)))
     figures[:, lanes_among(whole, trading)] = flow, prices
     lanes = lanes_among(whole, present)
-    columns = whole.seller[lanes].tolist(), whole.buyer[lanes].tolist(), *figures[:, lanes].tolist()
+    ends = whole.lanes["seller"][lanes].tolist(), whole.lanes["buyer"][lanes].tolist()
     return [
         {"from": ids[start], "to": ids[end], "quantity": moved, "price": price if moved else None}
-        for start, end, moved, price in zip(*columns, strict=True)
+        for start, end, moved, price in zip(*ends, *figures[:, lanes].tolist(), strict=True)
     ]
 
 

@@ -9,155 +9,150 @@ from typing import NamedTuple
 
 import numpy as np
 
-from worker.solvers.arrays import Floats, Ints
+from worker.solvers.arrays import Ints
 from worker.solvers.kernels import kernel
-from worker.solvers.market_entry.network import Activities
+from worker.solvers.market_entry.problem import Records, record
 
 # Keeps a pivot clear of the rounding errors in its own sum.
 _PIVOT_GUARD = 1e-14
 
 
-class Factors(NamedTuple):
-    """L and the transpose of U share one pattern, listed both by rows and by columns."""
+# Where a good's uses, row and column start; one more record marks the ends.
+_GOOD = record(
+    "left",  # its entry in the row of L that is being formed
+    "above",  # and in the column of U
+    **dict.fromkeys(("uses", "row", "column", "parent", "seen", "filled", "path"), np.int64),
+)
+_ENTRY = record("lower", "upper", good=np.int64)
 
-    use_starts: Ints
+
+class Factors(NamedTuple):
+    """L and the transpose of U share one pattern."""
+
+    goods: Records
     uses: Ints
     """For each good, 4·activity + slot wherever it takes part."""
-    row_starts: Ints
-    row_goods: Ints
-    column_starts: Ints
-    column_goods: Ints
-    entries: Floats
-    """L and U side by side, in the order of the columns."""
-    row: Floats
-    """Room for one row of L and one column of U."""
+    rows: Ints
+    """For each good, the earlier ones in its row of L."""
+    entries: Records
+    """L and U, by the columns of L."""
 
 
-def factors_for(activities: Activities, goods: int) -> Factors:
+def factors_for(activities: Records, good_count: int) -> Factors:
     """Room for the factors, whose pattern is the same at every point."""
-    use_starts, row_starts, column_starts = np.zeros((3, goods + 1), dtype=np.int64)
-    uses = np.empty(3 * len(activities), dtype=np.int64)
-    _list_uses(activities, use_starts, uses)
-    scratch = np.empty((4, goods), dtype=np.int64)
-    lists = use_starts, uses, row_starts, column_starts
-    count = _find_pattern(activities, *lists, np.empty((2, 0), dtype=np.int64), scratch)
-    pattern = np.empty((2, count), dtype=np.int64)
-    _find_pattern(activities, *lists, pattern, scratch)
-    rows, columns = (row_starts, pattern[0]), (column_starts, pattern[1])
-    return Factors(use_starts, uses, *rows, *columns, np.empty((count, 2)), np.zeros((goods, 2)))
+    goods, uses = np.zeros(good_count + 1, _GOOD), np.empty(3 * len(activities), dtype=np.int64)
+    _list_uses(activities, goods, uses)
+    count = _find_pattern(activities, goods, uses, uses[:0], np.empty(0, _ENTRY))
+    factors = Factors(goods, uses, np.empty(count, dtype=np.int64), np.empty(count, _ENTRY))
+    _find_pattern(activities, *factors)
+    return factors
 
 
 @kernel
-def _list_uses(activities: Activities, starts: Ints, uses: Ints) -> None:
+def _list_uses(activities: Records, goods: Records, uses: Ints) -> None:
     for a in range(len(activities)):
         for slot in range(3):
             if activities[a].goods[slot] >= 0:
-                starts[activities[a].goods[slot]] += 1
-    for good in range(1, len(starts)):
-        starts[good] += starts[good - 1]
+                goods[activities[a].goods[slot]].uses += 1
+    for good in range(1, len(goods)):
+        goods[good].uses += goods[good - 1].uses
     for a in range(len(activities) - 1, -1, -1):
         for slot in range(3):
-            good = activities[a].goods[slot]
-            if good >= 0:
-                starts[good] -= 1
-                uses[starts[good]] = 4 * a + slot
+            if activities[a].goods[slot] >= 0:
+                used = goods[activities[a].goods[slot]]
+                used.uses -= 1
+                uses[used.uses] = 4 * a + slot
 
 
 @kernel
 def _find_pattern(
-    activities: Activities,
-    use_starts: Ints,
-    uses: Ints,
-    row_starts: Ints,
-    column_starts: Ints,
-    pattern: Ints,
-    scratch: Ints,
+    activities: Records, goods: Records, uses: Ints, rows: Ints, entries: Records
 ) -> int:
-    """Walk the elimination tree. Without room in `pattern`, only count the entries."""
-    parent, seen, filled, path = scratch[0], scratch[1], scratch[2], scratch[3]
-    listing, count = pattern.shape[1] > 0, 0
-    for good in range(len(parent)):
-        parent[good], seen[good], filled[good] = -1, good, 0
-        end = row_starts[good + 1]
-        for use in range(use_starts[good], use_starts[good + 1]):
+    """Walk the elimination tree. Without room for the entries, only count them."""
+    count = 0
+    for good in range(len(goods) - 1):
+        own, following = goods[good], goods[good + 1]
+        own.parent, own.seen, own.filled, end = -1, good, 0, following.row
+        for use in range(own.uses, following.uses):
             for slot in range(3):
                 other, length = activities[uses[use] >> 2].goods[slot], 0
-                while 0 <= other < good and seen[other] != good:
-                    if parent[other] < 0:
-                        parent[other] = good
-                    if listing:
-                        pattern[1, column_starts[other] + filled[other]] = good
-                    seen[other], path[length] = good, other
-                    filled[other] += 1
-                    other, length = parent[other], length + 1
+                while 0 <= other < good and goods[other].seen != good:
+                    earlier = goods[other]
+                    if earlier.parent < 0:
+                        earlier.parent = good
+                    if len(rows):
+                        entries[earlier.column + earlier.filled].good = good
+                    earlier.seen, earlier.filled = good, earlier.filled + 1
+                    goods[length].path = other
+                    other, length = earlier.parent, length + 1
                 count += length
-                if listing:  # a later path goes in front: no good comes before one that it needs
+                if len(rows):  # a later path goes in front: no good comes before one that it needs
                     end -= length
                     for step in range(length):
-                        pattern[0, end + step] = path[step]
-        row_starts[good + 1] = count
-    for good in range(len(parent)):
-        column_starts[good + 1] = column_starts[good] + filled[good]
+                        rows[end + step] = goods[step].path
+        following.row = count
+    for good in range(len(goods) - 1):
+        goods[good + 1].column = goods[good].column + goods[good].filled
     return count
 
 
 @kernel
-def factor(activities: Activities, factors: Factors, diagonal: Floats) -> None:
+def factor(activities: Records, factors: Factors, at: Records) -> None:
     """`diagonal` is the system's own on entry, and holds the pivots' reciprocals afterwards."""
-    count, row, entries = len(activities), factors.row, factors.entries
+    count, (goods, uses, rows, entries) = len(activities), factors
     for a in range(count):
-        diagonal[a] = 1 / diagonal[a]
-    for good in range(len(row)):
-        for use in range(factors.use_starts[good], factors.use_starts[good + 1]):
-            a, own = factors.uses[use] >> 2, factors.uses[use] & 3
-            activity = activities[a]
-            gives, worth = activity.gives[own] * diagonal[a], activity.worth[own] * diagonal[a]
+        at[a].diagonal = 1 / at[a].diagonal
+    for good in range(len(goods) - 1):
+        own, following = goods[good], goods[good + 1]
+        for use in range(own.uses, following.uses):
+            a, role = uses[use] >> 2, uses[use] & 3
+            activity, weight = activities[a], at[a].diagonal
+            gives, worth = activity.gives[role] * weight, activity.worth[role] * weight
             for slot in range(3):
-                other = activity.goods[slot]
-                if 0 <= other <= good:
-                    row[other, 0] += gives * activity.worth[slot]
-                    row[other, 1] += worth * activity.gives[slot]
-        pivot = diagonal[count + good] + row[good, 0] * (1 + _PIVOT_GUARD)
-        row[good, 0] = row[good, 1] = 0.0
-        for place in range(factors.row_starts[good], factors.row_starts[good + 1]):
-            other = factors.row_goods[place]
-            left, above = row[other, 0], row[other, 1]
-            row[other, 0] = row[other, 1] = 0.0
+                if 0 <= activity.goods[slot] <= good:
+                    earlier = goods[activity.goods[slot]]
+                    earlier.left += gives * activity.worth[slot]
+                    earlier.above += worth * activity.gives[slot]
+        pivot = at[count + good].diagonal + own.left * (1 + _PIVOT_GUARD)
+        own.left = own.above = 0.0
+        for place in range(own.row, following.row):
+            earlier, weight = goods[rows[place]], at[count + rows[place]].diagonal
+            left, above = earlier.left, earlier.above
+            earlier.left = earlier.above = 0.0
             # Unsigned indices spare the test for a negative one in the hottest loop.
-            entry = np.uint64(factors.column_starts[other])
-            while factors.column_goods[entry] < good:
-                between = np.uint64(factors.column_goods[entry])
-                row[between, 0] -= left * entries[entry, 1]
-                row[between, 1] -= above * entries[entry, 0]
-                entry += np.uint64(1)
-            entries[entry, 0] = left * diagonal[count + other]
-            entries[entry, 1] = above * diagonal[count + other]
-            pivot -= entries[entry, 0] * above
-        diagonal[count + good] = 1 / pivot
+            index = np.uint64(earlier.column)
+            while entries[index].good < good:
+                entry = entries[index]
+                between = goods[np.uint64(entry.good)]
+                between.left -= left * entry.upper
+                between.above -= above * entry.lower
+                index += np.uint64(1)
+            entries[index].lower, entries[index].upper = left * weight, above * weight
+            pivot -= left * weight * above
+        at[count + good].diagonal = 1 / pivot
 
 
 @kernel
-def substitute(activities: Activities, factors: Factors, pivots: Floats, step: Floats) -> None:
+def substitute(activities: Records, factors: Factors, at: Records) -> None:
     """`step` holds the right-hand side on entry, and the solution afterwards."""
-    count, starts, entries = len(activities), factors.column_starts, factors.entries
-    prices = step[count:]
+    count, goods, entries = len(activities), factors.goods, factors.entries
     for a in range(count):
-        activity, change = activities[a], step[a] * pivots[a]
+        activity, change = activities[a], at[a].step * at[a].diagonal
         for slot in range(3):
             if activity.goods[slot] >= 0:
-                prices[activity.goods[slot]] -= activity.gives[slot] * change
-    for good in range(len(prices)):
-        known = prices[good]
-        for entry in range(np.uint64(starts[good]), np.uint64(starts[good + 1])):
-            prices[np.uint64(factors.column_goods[entry])] -= entries[entry, 0] * known
-    for good in range(len(prices) - 1, -1, -1):
-        known = prices[good] * pivots[count + good]
-        for entry in range(np.uint64(starts[good]), np.uint64(starts[good + 1])):
-            known -= entries[entry, 1] * prices[np.uint64(factors.column_goods[entry])]
-        prices[good] = known
+                at[count + activity.goods[slot]].step -= activity.gives[slot] * change
+    for good in range(len(goods) - 1):
+        known = at[count + good].step
+        for index in range(goods[good].column, goods[good + 1].column):
+            at[count + entries[index].good].step -= entries[index].lower * known
+    for good in range(len(goods) - 2, -1, -1):
+        known = at[count + good].step * at[count + good].diagonal
+        for index in range(goods[good].column, goods[good + 1].column):
+            known -= entries[index].upper * at[count + entries[index].good].step
+        at[count + good].step = known
     for a in range(count):
-        activity, change = activities[a], step[a]
+        activity, change = activities[a], at[a].step
         for slot in range(3):
             if activity.goods[slot] >= 0:
-                change += activity.worth[slot] * prices[activity.goods[slot]]
-        step[a] = change * pivots[a]
+                change += activity.worth[slot] * at[count + activity.goods[slot]].step
+        at[a].step = change * at[a].diagonal

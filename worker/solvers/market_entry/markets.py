@@ -66,19 +66,19 @@ class Markets:
         newton, found = Newton(economy, self._control), None
         if warm:
             if self._remembered is None:
-                self._remembered = np.full((3, key_count(self._problem.economy)), np.nan)
+                self._remembered = np.full((key_count(self._problem.economy), 3), np.nan)
             keys = self._keys(trading)[newton.keys]
-            start = self._remembered.take(keys, axis=1)
-            if not np.isnan(start[0]).any():
+            start = self._remembered.take(keys, axis=0)
+            if not np.isnan(start[:, 0]).any():
                 found = newton.warm(start)
                 self._warm_credit += 1 if found else -1
         found = found or newton.cold() or (None if why() else newton.persist())
         if found and warm and self._remembered is not None:
-            self._remembered[:, keys] = newton.reached
+            self._remembered[keys] = newton.reached
         return found
 
     def _keys(self, trading: Bools) -> Ints:
         """For each key of these members' network, the same key in the whole economy's."""
         economy = self._problem.economy
-        own = len(economy.seller) + np.flatnonzero(trading.repeat(MEMBER_KEYS))
+        own = len(economy.lanes) + np.flatnonzero(trading.repeat(MEMBER_KEYS))
         return np.concatenate([lanes_among(economy, trading), own, [-1]])

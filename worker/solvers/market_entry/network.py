@@ -14,28 +14,13 @@ new output is the "price" of a good that each plant pays for at its own `output_
 A point holds the levels and then the prices.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from worker.solvers.arrays import Floats, Ints
 from worker.solvers.kernels import kernel
-from worker.solvers.market_entry.problem import (
-    ASKED,
-    ASKED_SLOPE,
-    ELASTICITY,
-    EXPONENT,
-    LINEAR,
-    POWER,
-    QUADRATIC,
-    SHORTAGE,
-    SIZE,
-    SLOPE,
-    SPREAD,
-    SURPLUS,
-    Economy,
-)
+from worker.solvers.market_entry.problem import Economy, Record, Records, record
 
 # The stages of a product's life, in the order in which the activities are kept.
 PRODUCE, SUPPLY, HANDLE, DELIVER, STOCK, SELL, GLUT = range(7)
@@ -48,29 +33,26 @@ ROOM, RETURNS_IN, PRODUCTS_OUT, PRODUCTS_IN, RETURNS_OUT = range(5)
 PRODUCT_WORK, RETURN_WORK, SELL_WORK, GLUT_WORK = range(5, 9)
 MEMBER_KEYS = 9
 
-ACTIVITY = np.dtype(
-    [
-        ("stage", np.int64),
-        ("goods", np.int64, 3),
-        ("gives", float, 3),
-        ("worth", float, 3),
-        # marginal = linear + slope·x + Σ power·x^degree, with a power term for either party
-        ("linear", float),
-        ("slope", float),
-        ("power", float, 2),
-        ("degree", float, 2),
-        # Under reciprocal demand a unit also earns half the price, (scale/x)^flexibility / 2.
-        ("scale", float),
-        ("flexibility", float),
-        # In a glut, the chance of selling one more unit is 1/2 − taper·x.
-        ("taper", float),
-    ]
+_ACTIVITY = record(
+    # The marginal cost at level x is linear + slope·x + Σ power·x^degree, a power for each party.
+    "linear",
+    "slope",
+    # Under reciprocal demand a unit also earns half the price, (scale/x)^flexibility / 2.
+    "scale",
+    "flexibility",
+    # In a glut, the chance of selling one more unit is 1/2 − taper·x.
+    "taper",
+    stage=np.int64,
+    goods=(np.int64, 3),
+    gives=(float, 3),
+    worth=(float, 3),
+    power=(float, 2),
+    degree=(float, 2),
 )
-Activities = NDArray[Any]
 
 
 class Network(NamedTuple):
-    activities: Activities
+    activities: Records
     stock: Floats
     own: Floats
     keys: Ints
@@ -79,18 +61,22 @@ class Network(NamedTuple):
 
 def key_count(economy: Economy) -> int:
     """The last key is that of the total new output."""
-    return len(economy.seller) + MEMBER_KEYS * economy.members + 1
+    return len(economy.lanes) + MEMBER_KEYS * len(economy.members) + 1
 
 
 def network_of(economy: Economy) -> Network:
-    activities = np.zeros(len(economy.seller) + 4 * economy.members, ACTIVITY)
+    activities = np.zeros(len(economy.lanes) + 4 * len(economy.members), _ACTIVITY)
     activities["goods"] = -1
     keys, stages, number = np.full((3, key_count(economy)), -1)
     stock, own = np.zeros((2, len(keys)))
     count = _lay_out(economy, activities, keys, stages)
     activities = activities[:count]
     _describe(
-        economy, activities, keys, stock, economy.plants > 1 and bool(economy.interaction.any())
+        economy,
+        activities,
+        keys,
+        stock,
+        economy.plants > 1 and bool(economy.members["interaction"].any()),
     )
     own[-1] = 1
     size = _number_goods(economy, activities, keys, number)
@@ -99,24 +85,24 @@ def network_of(economy: Economy) -> Network:
 
 
 @kernel
-def _lay_out(economy: Economy, activities: Activities, keys: Ints, stages: Ints) -> int:
+def _lay_out(economy: Economy, activities: Records, keys: Ints, stages: Ints) -> int:
     """Give each activity its stage and its key, in the order of the stages."""
-    lanes, facilities = len(economy.seller), economy.plants + economy.hubs
-    for lane in range(lanes):
-        seller, buyer = economy.seller[lane], economy.buyer[lane]
+    lanes, facilities = economy.lanes, economy.facilities
+    for lane in range(len(lanes)):
+        seller, buyer = lanes[lane].seller, lanes[lane].buyer
         if seller < buyer:
             stages[lane] = SUPPLY if seller < economy.plants else DELIVER
         else:
             stages[lane] = stage = RETURN if seller < facilities else GATHER
-            stages[lanes + MEMBER_KEYS * seller + RETURN_WORK] = stage - 1
-            stages[lanes + MEMBER_KEYS * buyer + RETURN_WORK] = stage + 1
-    for member in range(len(economy.product_costs)):
-        first = lanes + MEMBER_KEYS * member
+            stages[len(lanes) + MEMBER_KEYS * seller + RETURN_WORK] = stage - 1
+            stages[len(lanes) + MEMBER_KEYS * buyer + RETURN_WORK] = stage + 1
+    for member in range(len(economy.members)):
+        first = len(lanes) + MEMBER_KEYS * member
         if member < facilities:
             stages[first + PRODUCT_WORK] = PRODUCE if member < economy.plants else HANDLE
         else:
             stages[first + PRODUCT_WORK], stages[first + SELL_WORK] = STOCK, SELL
-            if economy.retail[member - facilities, ELASTICITY] == 0:
+            if economy.retail[member - facilities].elasticity == 0:
                 stages[first + GLUT_WORK] = GLUT
     count = 0
     for stage in range(REMAKE + 1):
@@ -128,51 +114,51 @@ def _lay_out(economy: Economy, activities: Activities, keys: Ints, stages: Ints)
 
 
 @kernel
-def _link(activity: Any, slot: int, good: int, amount: float) -> None:
+def _link(activity: Record, slot: int, good: int, amount: float) -> None:
     activity.goods[slot] = good
     activity.gives[slot] = activity.worth[slot] = amount
 
 
 @kernel
-def _charge(activity: Any, party: int, curves: Floats, row: int, per_unit: float) -> None:
+def _charge(activity: Record, party: int, curve: Record, per_unit: float) -> None:
     """Add the marginal cost of a curve that is paid on per_unit × the level."""
-    activity.linear += curves[row, LINEAR] * per_unit
-    activity.slope += 2 * curves[row, QUADRATIC] * per_unit * per_unit
-    if curves[row, POWER] > 0:
-        exponent = curves[row, EXPONENT]
-        activity.power[party] = exponent * curves[row, POWER] * per_unit**exponent
+    activity.linear += curve.linear * per_unit
+    activity.slope += 2 * curve.quadratic * per_unit * per_unit
+    if curve.power > 0:
+        exponent = curve.exponent
+        activity.power[party] = exponent * curve.power * per_unit**exponent
         activity.degree[party] = exponent - 1
 
 
 @kernel
 def _describe(
-    economy: Economy, activities: Activities, keys: Ints, stock: Floats, interacts: bool
+    economy: Economy, activities: Records, keys: Ints, stock: Floats, interacts: bool
 ) -> None:
     """Give each activity its costs and its goods, which go by their keys for now."""
-    lanes, facilities = len(economy.seller), economy.plants + economy.hubs
+    lanes, members, facilities = economy.lanes, economy.members, economy.facilities
     rate, share, retail = economy.return_rate, economy.remade_share, economy.retail
     for a in range(len(activities)):
         activity, key = activities[a], keys[a]
-        stage, member = activity.stage, (key - lanes) // MEMBER_KEYS
-        first, row = lanes + MEMBER_KEYS * member, member - facilities
+        stage, member = activity.stage, (key - len(lanes)) // MEMBER_KEYS
+        first, row = len(lanes) + MEMBER_KEYS * member, member - facilities
         arrived, ready = (RETURNS_IN, RETURNS_OUT) if stage > GLUT else (PRODUCTS_IN, PRODUCTS_OUT)
-        if key < lanes:
-            seller = lanes + MEMBER_KEYS * economy.seller[key]
-            _charge(activity, 0, economy.seller_costs, key, 1.0)
-            _charge(activity, 1, economy.buyer_costs, key, 1.0)
+        if key < len(lanes):
+            seller = len(lanes) + MEMBER_KEYS * lanes[key].seller
+            _charge(activity, 0, lanes[key].seller_cost, 1.0)
+            _charge(activity, 1, lanes[key].buyer_cost, 1.0)
             _link(activity, SOURCE, seller + ready, -1.0)
-            _link(activity, TARGET, lanes + MEMBER_KEYS * economy.buyer[key] + arrived, 1.0)
+            _link(activity, TARGET, len(lanes) + MEMBER_KEYS * lanes[key].buyer + arrived, 1.0)
             if stage == SUPPLY and rate > 0:
                 _link(activity, SIDE, seller + RETURNS_OUT, -rate)
         elif stage == PRODUCE:
-            _charge(activity, 0, economy.product_costs, member, 1.0)
+            _charge(activity, 0, members[member].product_cost, 1.0)
             _link(activity, TARGET, first + ready, 1.0)
             if interacts:  # γ · others' output = γ · total − γ · own
                 _link(activity, SIDE, len(keys) - 1, -1.0)
-                activity.worth[SIDE] = -economy.interaction[member]
-                activity.slope -= economy.interaction[member]
+                activity.worth[SIDE] = -members[member].interaction
+                activity.slope -= members[member].interaction
         elif stage == REMAKE:
-            _charge(activity, 0, economy.return_costs, member, share)
+            _charge(activity, 0, members[member].return_cost, share)
             activity.linear += economy.processing_cost
             _link(activity, SOURCE, first + arrived, -1.0)
             _link(activity, TARGET, first + PRODUCTS_OUT, share)
@@ -181,44 +167,44 @@ def _describe(
         elif SELL <= stage <= GLUT:
             _sell(activity, retail[row], first, stock)
         else:
-            curves = economy.return_costs if stage > GLUT else economy.product_costs
-            _charge(activity, 0, curves, member, 1.0)
+            costs = members[member]
+            _charge(activity, 0, costs.return_cost if stage > GLUT else costs.product_cost, 1.0)
             _link(activity, SOURCE, first + arrived, -1.0)
             _link(activity, TARGET, first + ready, 1.0)
             if stage == COLLECT:
-                activity.linear += retail[row, ASKED]
-                activity.slope += retail[row, ASKED_SLOPE]
+                activity.linear += retail[row].asked
+                activity.slope += retail[row].asked_slope
 
 
 @kernel
-def _sell(activity: Any, retail: Floats, first: int, stock: Floats) -> None:
+def _sell(activity: Record, retailer: Record, first: int, stock: Floats) -> None:
     """SELL is the stock that clears the market, where P = 1/2. GLUT is any beyond it."""
     _link(activity, SOURCE, first + PRODUCTS_OUT, -1.0)
     _link(activity, TARGET, first + RETURNS_IN, 0.5)
-    activity.linear = (retail[SURPLUS] - retail[SHORTAGE]) / 2
+    activity.linear = (retailer.surplus_cost - retailer.shortage_cost) / 2
     if activity.stage == GLUT:
-        activity.taper = 1 / (2 * retail[SPREAD] * retail[SIZE])
-        activity.slope = (retail[SURPLUS] + retail[SHORTAGE]) * activity.taper
+        activity.taper = 1 / (2 * retailer.spread * retailer.size)
+        activity.slope = (retailer.surplus_cost + retailer.shortage_cost) * activity.taper
         return
-    activity.gives[TARGET] = 1 - retail[SPREAD] / 4
-    if retail[ELASTICITY] > 0:
-        activity.scale, activity.flexibility = retail[SIZE], 1 / retail[ELASTICITY]
+    activity.gives[TARGET] = 1 - retailer.spread / 4
+    if retailer.elasticity > 0:
+        activity.scale, activity.flexibility = retailer.size, 1 / retailer.elasticity
     else:
-        activity.slope = 1 / (2 * retail[SLOPE])
-        activity.linear -= retail[SIZE] * activity.slope
+        activity.slope = 1 / (2 * retailer.slope)
+        activity.linear -= retailer.size * activity.slope
         _link(activity, SIDE, first + ROOM, -1.0)
-        stock[first + ROOM] = retail[SIZE]
+        stock[first + ROOM] = retailer.size
 
 
 @kernel
-def _number_goods(economy: Economy, activities: Activities, keys: Ints, number: Ints) -> int:
+def _number_goods(economy: Economy, activities: Records, keys: Ints, number: Ints) -> int:
     """Number the goods in use. Retailers' come first, so that elimination stays sparse."""
     for a in range(len(activities)):
         for slot in range(3):
             if activities[a].goods[slot] >= 0:
                 number[activities[a].goods[slot]] = 0
-    lanes, total_output = len(economy.seller), len(keys) - 1
-    retail = lanes + MEMBER_KEYS * (economy.plants + economy.hubs)
+    lanes, total_output = len(economy.lanes), len(keys) - 1
+    retail = lanes + MEMBER_KEYS * (economy.facilities)
     size = len(activities)
     for start, end in ((retail, total_output), (lanes, retail), (total_output, len(keys))):
         for key in range(start, end):

@@ -7,8 +7,8 @@ import numpy as np
 from worker.solvers.arrays import Floats, Ints
 from worker.solvers.control import Control
 from worker.solvers.market_entry.conditions import Equilibrium, judged
-from worker.solvers.market_entry.equations import Iterate
-from worker.solvers.market_entry.interior import Path, begin, follow
+from worker.solvers.market_entry.equations import UNKNOWN
+from worker.solvers.market_entry.interior import begin, follow
 from worker.solvers.market_entry.jacobian import factors_for
 from worker.solvers.market_entry.network import key_count, network_of
 from worker.solvers.market_entry.problem import Economy
@@ -42,8 +42,7 @@ class Newton:
         self._economy, self._control = economy, control
         self._network = network = network_of(economy)
         self._factors = factors_for(network.activities, len(network.stock))
-        self._vectors = np.zeros((len(Iterate._fields), len(network.keys)))
-        self._at = Iterate(*self._vectors)
+        self._at = np.zeros(len(network.keys), UNKNOWN)
         self._steps = 0
         self._batch = max(_ENTRIES_A_CALL // (len(network.keys) + len(self._factors.entries)), 1)
 
@@ -53,21 +52,21 @@ class Newton:
 
     @property
     def reached(self) -> Floats:
-        """The point and its two scales, as rows: the start for a market much like this one."""
-        return self._vectors[:3]
+        """The point and its two scales, as columns: the start for a market much like this one."""
+        return self._at.view(float).reshape(len(self._at), -1)[:, :3]
 
     def warm(self, start: Floats) -> Equilibrium | None:
-        self._vectors[:3] = start
+        self.reached[:] = start
         return self._polish(_WARM_STEPS)
 
     def cold(self) -> Equilibrium | None:
         self._steps = 0
-        self._at.point[:] = estimate(self._network, self._economy.return_rate)
+        self._at["point"] = estimate(self._network, self._economy.return_rate)
         return self._follow(_FIRST)
 
     def persist(self) -> Equilibrium | None:
         """After `cold` has failed: shorter steps, from further out."""
-        point, start = self._at.point, estimate(self._network, self._economy.return_rate)
+        point, start = self._at["point"], estimate(self._network, self._economy.return_rate)
         for attempt in _LATER:
             ended = np.clip(np.nan_to_num(point), start, 1e9 * start)
             point[:] = attempt.inflation * start if attempt.inflation else ended
@@ -77,20 +76,19 @@ class Newton:
 
     def _follow(self, attempt: _Attempt) -> Equilibrium | None:
         network, at, left = self._network, self._at, attempt.most_steps
-        path = Path(*np.empty((len(Path._fields), len(at.point))))
-        begin(network, at, path)
+        begin(network, at)
         mu = 1.0
         for goal in _GOALS:
             while mu > goal and left:
                 if self._control.should_stop():
                     return None
                 most = min(left, self._batch)
-                mu, steps = follow(network, self._factors, at, path, attempt.caution, goal, most)
+                mu, steps = follow(network, self._factors, at, attempt.caution, goal, most)
                 left, self._steps = left - steps, self._steps + steps
-            interior = at.point.copy()
+            interior = at["point"].copy()
             if found := self._polish(_POLISH_STEPS):
                 return found
-            at.point[:] = interior
+            at["point"] = interior
             if not mu <= goal:
                 break
         return None
@@ -107,6 +105,6 @@ class Newton:
 
     def _read(self) -> Equilibrium | None:
         by_key = np.zeros(key_count(self._economy))
-        by_key[self._network.keys] = np.maximum(self._at.point, 0)
+        by_key[self._network.keys] = np.maximum(self._at["point"], 0)
         found = judged(self._economy, state_of(self._economy, by_key), self._steps)
         return found if found.precise else None

@@ -3,45 +3,44 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app.schemas.market_entry.instance import CostCurve, Instance, Linear, Retailer
 from worker.solvers.arrays import Bools, Floats, Ints
 
-# The columns of a table of cost curves.
-LINEAR, QUADRATIC, POWER, EXPONENT = range(4)
-# The columns of the retailers' table. The elasticity of linear demand is given as 0.
-SIZE, SLOPE, ELASTICITY, SPREAD, SURPLUS, SHORTAGE, ASKED, ASKED_SLOPE = range(8)
+Records = NDArray[Any]
+Record = Any
+
+
+def record(*floats: str, **others: Any) -> np.dtype:
+    """A record type. Kernels pass a record on for free, where an array costs a reference count."""
+    return np.dtype([*others.items(), *((name, float) for name in floats)])
+
+
+_CURVE = record("linear", "quadratic", "power", "exponent")
+# Production and remanufacturing at a plant, and the handling of products and returns elsewhere.
+_MEMBER = record("interaction", product_cost=_CURVE, return_cost=_CURVE)
+_LANE = record(seller=np.int64, buyer=np.int64, seller_cost=_CURVE, buyer_cost=_CURVE)
+# `size` is the demand curve's scale or intercept. An elasticity of 0 marks linear demand.
+_RETAIL = record(
+    "size", "slope", "elasticity", "spread", "surplus_cost", "shortage_cost", "asked", "asked_slope"
+)
 
 
 class Economy(NamedTuple):
     """Members, lanes and rules: those of the whole instance, or those in the market of one plan."""
 
     plants: int
-    hubs: int
-    product_costs: Floats
-    """A curve a member: production at a plant, handling elsewhere."""
-    return_costs: Floats
-    """A curve a member: remanufacturing at a plant, returns handling elsewhere."""
-    interaction: Floats
-    retail: Floats
-    seller: Ints
-    buyer: Ints
-    seller_costs: Floats
-    buyer_costs: Floats
+    facilities: int
+    members: Records
+    retail: Records
+    lanes: Records
     remade_share: float
     return_rate: float
     processing_cost: float
-
-    @property
-    def facilities(self) -> int:
-        return self.plants + self.hubs
-
-    @property
-    def members(self) -> int:
-        return len(self.product_costs)
 
 
 @dataclass(frozen=True)
@@ -57,8 +56,8 @@ class Problem:
     """The candidates that every plan opens."""
     choices: tuple[tuple[Ints, int], ...]
     """For plants and for hubs: the candidates left to choose from, and how many to choose."""
-    supply_lanes: Ints
-    delivery_lanes: Ints
+    legs: tuple[tuple[Ints, Ints], ...]
+    """The sellers and buyers of the lanes from plants to hubs, and from hubs to retailers."""
 
     @property
     def choosable(self) -> list[int]:
@@ -84,48 +83,26 @@ class Problem:
 
     def reached(self, opened: Bools) -> Bools:
         """The members in the market: open facilities, and retailers that products can reach."""
-        economy = self.economy
-        reached = np.zeros(economy.members, dtype=bool)
-        reached[: economy.facilities] = opened | self.rival
-        supplied = np.zeros_like(reached)
-        lanes = self.supply_lanes
-        supplied[economy.buyer[lanes][reached[economy.seller[lanes]]]] = True
-        lanes = self.delivery_lanes
-        reached[economy.buyer[lanes][(supplied & reached)[economy.seller[lanes]]]] = True
+        (plants, supplied_hubs), (hubs, retailers) = self.legs
+        reached, supplied = np.zeros((2, len(self.ids)), dtype=bool)
+        reached[: len(opened)] = opened | self.rival
+        supplied[supplied_hubs[reached[plants]]] = True
+        reached[retailers[(supplied & reached)[hubs]]] = True
         return reached
 
     def trading(self, opened: Bools) -> Bools:
         """The members in the market, less the retailers that have no demand at any price."""
         trading = self.reached(opened)
-        trading[self.economy.facilities :] &= self.economy.retail[:, SIZE] > 0
+        trading[self.economy.facilities :] &= self.economy.retail["size"] > 0
         return trading
 
 
 def build(instance: Instance) -> Problem:
-    plants, lanes = instance.plants, instance.lanes
+    plants = instance.plants
     facilities = [*plants, *instance.hubs]
-    traders = [*instance.hubs, *instance.retailers]
     ids = [row.id for row in (*facilities, *instance.retailers)]
-    number = {name: index for index, name in enumerate(ids)}
-    economy = Economy(
-        plants=len(plants),
-        hubs=len(instance.hubs),
-        product_costs=_curves(
-            [p.production_cost for p in plants] + [t.handling_cost for t in traders]
-        ),
-        return_costs=_curves(
-            [p.remanufacturing_cost for p in plants] + [t.returns_handling_cost for t in traders]
-        ),
-        interaction=np.array([p.output_interaction for p in plants], dtype=float),
-        retail=np.array([_retail(row) for row in instance.retailers], dtype=float),
-        seller=np.array([number[lane.origin] for lane in lanes], dtype=np.int64),
-        buyer=np.array([number[lane.to] for lane in lanes], dtype=np.int64),
-        seller_costs=_curves([lane.seller_cost for lane in lanes]),
-        buyer_costs=_curves([lane.buyer_cost for lane in lanes]),
-        remade_share=float(instance.remanufacturing_yield or 0),
-        return_rate=float(instance.min_return_rate),
-        processing_cost=float(instance.return_processing_cost),
-    )
+    economy = _economy(instance, {name: index for index, name in enumerate(ids)})
+    sellers, buyers = economy.lanes["seller"], economy.lanes["buyer"]
     enters = bool(instance.new_plants or instance.new_hubs)
     statuses = [row.status if enters and row.owner == "entrant" else None for row in facilities]
     forced = np.array([status == "open" for status in statuses])
@@ -141,44 +118,68 @@ def build(instance: Instance) -> Problem:
             (free[free < len(plants)], instance.new_plants - int(forced[: len(plants)].sum())),
             (free[free >= len(plants)], instance.new_hubs - int(forced[len(plants) :].sum())),
         ),
-        supply_lanes=np.flatnonzero(economy.seller < economy.plants),
-        delivery_lanes=np.flatnonzero(economy.buyer >= economy.facilities),
+        legs=tuple(
+            (sellers[leg], buyers[leg])
+            for leg in (sellers < economy.plants, buyers >= economy.facilities)
+        ),
     )
 
 
 def lanes_among(economy: Economy, members: Bools) -> Ints:
-    return np.flatnonzero(members[economy.seller] & members[economy.buyer])
+    return (members[economy.lanes["seller"]] & members[economy.lanes["buyer"]]).nonzero()[0]
 
 
 def among(economy: Economy, members: Bools) -> Economy:
     """The part of the economy that these members make up, numbered afresh."""
-    lanes = lanes_among(economy, members)
-    number = np.cumsum(members) - 1
-    plants = members[: economy.plants]
+    lanes, number = economy.lanes.take(lanes_among(economy, members)), members.cumsum() - 1
+    lanes["seller"], lanes["buyer"] = number[lanes["seller"]], number[lanes["buyer"]]
     return economy._replace(
-        plants=int(np.count_nonzero(plants)),
-        hubs=int(np.count_nonzero(members[economy.plants : economy.facilities])),
-        product_costs=economy.product_costs[members],
-        return_costs=economy.return_costs[members],
-        interaction=economy.interaction[plants],
-        retail=economy.retail[members[economy.facilities :]],
-        seller=number[economy.seller[lanes]],
-        buyer=number[economy.buyer[lanes]],
-        seller_costs=economy.seller_costs.take(lanes, axis=0),
-        buyer_costs=economy.buyer_costs.take(lanes, axis=0),
+        plants=int(number[economy.plants - 1]) + 1,
+        facilities=int(number[economy.facilities - 1]) + 1,
+        members=economy.members.compress(members),
+        retail=economy.retail.compress(members[economy.facilities :]),
+        lanes=lanes,
     )
 
 
-def _curves(costs: list[float | CostCurve]) -> Floats:
+def _economy(instance: Instance, number: dict[str, int]) -> Economy:
+    plants, traders = instance.plants, [*instance.hubs, *instance.retailers]
+    members = np.zeros(len(number), _MEMBER)
+    members["interaction"][: len(plants)] = [plant.output_interaction for plant in plants]
+    members["product_cost"] = _curves(
+        [plant.production_cost for plant in plants] + [row.handling_cost for row in traders]
+    )
+    members["return_cost"] = _curves(
+        [plant.remanufacturing_cost for plant in plants]
+        + [row.returns_handling_cost for row in traders]
+    )
+    lanes = np.empty(len(instance.lanes), _LANE)
+    lanes["seller"] = [number[lane.origin] for lane in instance.lanes]
+    lanes["buyer"] = [number[lane.to] for lane in instance.lanes]
+    lanes["seller_cost"] = _curves([lane.seller_cost for lane in instance.lanes])
+    lanes["buyer_cost"] = _curves([lane.buyer_cost for lane in instance.lanes])
+    return Economy(
+        plants=len(instance.plants),
+        facilities=len(instance.plants) + len(instance.hubs),
+        members=members,
+        retail=np.array([_retail(row) for row in instance.retailers], _RETAIL),
+        lanes=lanes,
+        remade_share=float(instance.remanufacturing_yield or 0),
+        return_rate=float(instance.min_return_rate),
+        processing_cost=float(instance.return_processing_cost),
+    )
+
+
+def _curves(costs: list[float | CostCurve]) -> Records:
     figures: list[float] = []
     for cost in costs:
-        if not isinstance(cost, CostCurve):
+        if isinstance(cost, (float, int)):
             figures += cost, 0.0, 0.0, 2.0
         elif cost.exponent == 2:
             figures += cost.linear, cost.quadratic + cost.power, 0.0, 2.0
         else:
             figures += cost.linear, cost.quadratic, cost.power, cost.exponent
-    return np.array(figures, dtype=float).reshape(-1, 4)
+    return np.array(figures, dtype=float).view(_CURVE)
 
 
 def _retail(row: Retailer) -> tuple[float, ...]:

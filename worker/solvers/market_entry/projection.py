@@ -19,7 +19,7 @@ from worker.solvers.market_entry.conditions import (
     quantity_count,
     state_size,
 )
-from worker.solvers.market_entry.problem import ELASTICITY, Economy
+from worker.solvers.market_entry.problem import Economy
 from worker.solvers.market_entry.start import usual_sizes
 
 _PAPER_TOLERANCE = 1e-4
@@ -67,7 +67,7 @@ def _room(economy: Economy, own_units: bool) -> Floats:
         room[_UNIT, :quantities] = room[_OTHER_UNIT, quantities:] = quantity
         room[_UNIT, quantities:] = room[_OTHER_UNIT, :quantities] = price
     room[_STATE], room[_FLOOR] = room[_UNIT], 0
-    parts(economy, room[_FLOOR]).price[economy.retail[:, ELASTICITY] > 0] = _PRICE_FLOOR * price
+    parts(economy, room[_FLOOR]).price[economy.retail["elasticity"] > 0] = _PRICE_FLOOR * price
     return room
 
 

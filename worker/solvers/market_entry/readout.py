@@ -15,36 +15,29 @@ from worker.solvers.market_entry.network import (
     RETURNS_OUT,
     SELL_WORK,
 )
-from worker.solvers.market_entry.problem import (
-    ASKED,
-    ASKED_SLOPE,
-    ELASTICITY,
-    SIZE,
-    SLOPE,
-    Economy,
-)
+from worker.solvers.market_entry.problem import Economy
 
 
 def state_of(economy: Economy, by_key: Floats) -> Floats:
-    state, lanes = np.empty(state_size(economy)), len(economy.seller)
+    state, lanes = np.empty(state_size(economy)), len(economy.lanes)
     state[:lanes] = by_key[:lanes]
     members = by_key[lanes:-1].reshape(-1, MEMBER_KEYS)
-    _read(economy, members, state, np.zeros((4, economy.members)))
+    _read(economy, members, state, np.zeros((4, len(economy.members))))
     return state
 
 
 @kernel
-def _trim(economy: Economy, flow: Floats, tier: int, back: bool, totals: Floats) -> None:
+def _trim(economy: Economy, flow: Floats, tier: int, back: int, totals: Floats) -> None:
     """Scale the lanes into one tier so that each buyer gets what it needs, and no more.
 
     A good that costs nothing may be left over in any amount, and this picks none. The rows of
     `totals` are the needs for products and for returns, to which the sellers' are added, then room.
     """
-    needs, arriving = totals[int(back)], totals[2 + int(back)]
-    first = (0, economy.plants, economy.plants + economy.hubs, len(needs))
+    lanes, needs, arriving = economy.lanes, totals[back], totals[2 + back]
+    first = (0, economy.plants, economy.facilities, len(needs))
     for scaling in (False, True):
         for lane in range(len(flow)):
-            seller, buyer = economy.seller[lane], economy.buyer[lane]
+            seller, buyer = lanes[lane].seller, lanes[lane].buyer
             if first[tier] <= buyer < first[tier + 1] and (seller > buyer) == back:
                 if not scaling:
                     arriving[buyer] += flow[lane]
@@ -55,12 +48,12 @@ def _trim(economy: Economy, flow: Floats, tier: int, back: bool, totals: Floats)
 
 @kernel
 def _read(economy: Economy, members: Floats, state: Floats, totals: Floats) -> None:
-    z, retail, facilities = parts(economy, state), economy.retail, economy.plants + economy.hubs
+    z, retail, facilities = parts(economy, state), economy.retail, economy.facilities
     for i in range(economy.plants):
         totals[1, i] = members[i, RETURN_WORK]
     for i in range(facilities, len(members)):
         totals[0, i] = members[i, SELL_WORK] + members[i, GLUT_WORK]
-    for tier, back in ((2, False), (1, False), (0, True), (1, True)):
+    for tier, back in ((2, 0), (1, 0), (0, 1), (1, 1)):
         _trim(economy, z.flow, tier, back, totals)
     for i in range(len(members)):
         z.return_value[i] = members[i, RETURNS_OUT if i < economy.plants else RETURNS_IN]
@@ -74,9 +67,9 @@ def _read(economy: Economy, members: Floats, state: Floats, totals: Floats) -> N
             min(totals[0, facilities + j], totals[2, facilities + j]),
             totals[1, facilities + j],
         )
-        if retail[j, ELASTICITY] > 0:
-            z.price[j] = (retail[j, SIZE] / bought) ** (1 / retail[j, ELASTICITY])
+        if retail[j].elasticity > 0:
+            z.price[j] = (retail[j].size / bought) ** (1 / retail[j].elasticity)
         else:
-            z.price[j] = max(retail[j, SIZE] - bought, 0.0) / retail[j, SLOPE]
+            z.price[j] = max(retail[j].size - bought, 0.0) / retail[j].slope
         z.returned[j] = returned
-        z.return_price[j] = retail[j, ASKED] + retail[j, ASKED_SLOPE] * returned
+        z.return_price[j] = retail[j].asked + retail[j].asked_slope * returned

@@ -12,7 +12,7 @@ from app.schemas.results import Notice, amount, listed
 from worker.solvers.arrays import Bools, Floats, Ints
 from worker.solvers.control import Control
 from worker.solvers.market_entry.network import GLUT, MEMBER_KEYS, SELL, SIDE, Network, network_of
-from worker.solvers.market_entry.problem import ELASTICITY, SPREAD, Economy, Problem, among
+from worker.solvers.market_entry.problem import Economy, Problem, among
 
 
 def broken_limits(problem: Problem, opened: Bools) -> list[Notice]:
@@ -77,12 +77,12 @@ def _endless(problem: Problem, members: Bools, control: Control) -> list[Notice]
 
 def most_returned(economy: Economy) -> float:
     """The largest share of its purchases that any retailer sells, and so can collect."""
-    return 1 - float(economy.retail[:, SPREAD].min(initial=1.0)) / 4
+    return 1 - float(economy.retail["spread"].min(initial=1.0)) / 4
 
 
 def _starved(economy: Economy, control: Control) -> Ints:
     """The retailers with reciprocal demand that no flow within the return rule can supply."""
-    reciprocal = np.flatnonzero(economy.retail[:, ELASTICITY] > 0)
+    reciprocal = np.flatnonzero(economy.retail["elasticity"] > 0)
     if economy.return_rate == 0 or not len(reciprocal):
         return reciprocal[:0]
     if economy.return_rate > most_returned(economy):
@@ -102,7 +102,7 @@ def _starved(economy: Economy, control: Control) -> Ints:
 def _insatiable(economy: Economy, control: Control) -> Ints:
     """Retailers that gain from one more unit at any price, where supply never gets dearer."""
     none = np.zeros(0, dtype=np.int64)
-    if not economy.retail[:, ELASTICITY].any():
+    if not economy.retail["elasticity"].any():
         return none
     from scipy.sparse import hstack
 
@@ -124,7 +124,7 @@ def _insatiable(economy: Economy, control: Control) -> Ints:
     if flows @ costs > 1e-14 * (flows @ np.abs(costs)):
         return none
     keys = network.keys[flat[sells & (flows > 1e-9)]]
-    return (keys - len(economy.seller)) // MEMBER_KEYS - economy.facilities
+    return (keys - len(economy.lanes)) // MEMBER_KEYS - economy.facilities
 
 
 def _matrix(network: Network, field: str) -> Any:

@@ -113,7 +113,7 @@ class Search:
     def _rank(self, profit: float, opened: Bools) -> None:
         ranking = self._ranking
         place = bisect.bisect_right(ranking, -profit, key=lambda entry: -entry[0])
-        if place < _RANKED and not any(np.array_equal(opened, other) for _, other in ranking):
+        if place < _RANKED and not any(opened.tobytes() == other.tobytes() for _, other in ranking):
             ranking.insert(place, (profit, opened))
             del ranking[_RANKED:]
 

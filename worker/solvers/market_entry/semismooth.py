@@ -3,9 +3,10 @@
 import numpy as np
 
 from worker.solvers.kernels import kernel
-from worker.solvers.market_entry.equations import DAMPING, Iterate, earning, linearize
+from worker.solvers.market_entry.equations import DAMPING, earning, linearize
 from worker.solvers.market_entry.jacobian import Factors, factor, substitute
 from worker.solvers.market_entry.network import Network
+from worker.solvers.market_entry.problem import Records
 
 _EXACT = 1e-13
 # An entry that is about 0 is judged against this share of its scale.
@@ -13,53 +14,53 @@ _FLOOR = 1e-4
 
 
 @kernel
-def polish(network: Network, factors: Factors, at: Iterate, most_steps: int) -> tuple[float, int]:
+def polish(network: Network, factors: Factors, at: Records, most_steps: int) -> tuple[float, int]:
     """Returns the largest error, each as a share of its own condition's terms, and the steps."""
-    activities, point, step = network.activities, at.point, at.step
+    activities = network.activities
     count, steps, before = len(activities), 0, np.inf
     while True:
         linearize(network, at)
         shrunk = cheapest = 1.0
         for a in range(count):
             if activities[a].scale > 0:
-                shrunk = min(shrunk, point[a] / at.point_scale[a])
+                shrunk = min(shrunk, at[a].point / at[a].point_scale)
                 cheapest = min(
-                    cheapest, earning(activities[a], point[a]) / at.magnitude[a] / _FLOOR
+                    cheapest, earning(activities[a], at[a].point) / at[a].magnitude / _FLOOR
                 )
         error = 0.0
-        for i in range(len(point)):
-            value, sells = at.value[i], i < count and activities[i].scale > 0
-            size = abs(point[i]) + _FLOOR * at.point_scale[i]
-            terms = at.magnitude[i] + _FLOOR * at.value_scale[i]
+        for i in range(len(at)):
+            value, sells = at[i].value, i < count and activities[i].scale > 0
+            size = abs(at[i].point) + _FLOOR * at[i].point_scale
+            terms = at[i].magnitude + _FLOOR * at[i].value_scale
             if sells:
-                price = earning(activities[i], point[i])
-                value, size = value - price, point[i]
-                at.diagonal[i] += activities[i].flexibility * price / point[i]
+                price = earning(activities[i], at[i].point)
+                value, size = value - price, at[i].point
+                at[i].diagonal += activities[i].flexibility * price / at[i].point
             if not np.isfinite(value):
                 return np.inf, steps
             # Without an equilibrium, reciprocal demand runs off to no quantity or to no price.
             # The errors shrink along with it, so the yardsticks must too.
             against = terms * cheapest
             if i >= count:
-                against = at.magnitude[i] + _FLOOR * shrunk * at.value_scale[i]
-            off = -value if point[i] == 0 else abs(value)
-            error = max(error, off / against, -point[i] / (size * shrunk))
-            if sells or point[i] * at.value_scale[i] > value * at.point_scale[i]:
-                at.diagonal[i] += DAMPING * terms / size
-                step[i] = -value
+                against = at[i].magnitude + _FLOOR * shrunk * at[i].value_scale
+            off = -value if at[i].point == 0 else abs(value)
+            error = max(error, off / against, -at[i].point / (size * shrunk))
+            if sells or at[i].point * at[i].value_scale > value * at[i].point_scale:
+                at[i].diagonal += DAMPING * terms / size
+                at[i].step = -value
             else:  # so steep a diagonal that the step leads to 0 whatever the others do
-                at.diagonal[i] = 1e40 * terms / size
-                step[i] = -point[i] * at.diagonal[i]
-                at.value[i] = np.inf
+                at[i].diagonal = 1e40 * terms / size
+                at[i].step = -at[i].point * at[i].diagonal
+                at[i].value = np.inf
         if error <= _EXACT or steps == most_steps or 1e4 * _EXACT > error > before / 2:
             return error, steps
-        factor(activities, factors, at.diagonal)
-        substitute(activities, factors, at.diagonal, step)
-        for i in range(len(point)):
-            if at.value[i] == np.inf:
-                point[i] = 0.0
+        factor(activities, factors, at)
+        substitute(activities, factors, at)
+        for i in range(len(at)):
+            if at[i].value == np.inf:
+                at[i].point = 0.0
             elif i < count and activities[i].scale > 0:
-                point[i] = max(point[i] + step[i], point[i] / 4)
+                at[i].point = max(at[i].point + at[i].step, at[i].point / 4)
             else:
-                point[i] += step[i]
+                at[i].point += at[i].step
         steps, before = steps + 1, error

@@ -5,7 +5,6 @@ retailer's purchases are moved until they suit that cost. All of it follows the 
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -22,11 +21,10 @@ from worker.solvers.market_entry.network import (
     SOURCE,
     SUPPLY,
     TARGET,
-    Activities,
     Network,
     network_of,
 )
-from worker.solvers.market_entry.problem import Economy
+from worker.solvers.market_entry.problem import Economy, Record, Records
 
 # The rows of the table of goods. RISE is the cost's derivative by the logarithm of all flows.
 _WAYS, _AMOUNT, _COST, _RISE = range(4)
@@ -71,7 +69,7 @@ def _first_guess(network: Network, point: Floats, goods: Floats) -> None:
 
 
 @kernel
-def _split_flows(activities: Activities, returning: float, point: Floats, goods: Floats) -> None:
+def _split_flows(activities: Records, returning: float, point: Floats, goods: Floats) -> None:
     """Products are drawn from the retailers' end, and returns are pushed from there."""
     for good in range(goods.shape[1]):
         goods[_AMOUNT, good] = 0.0
@@ -95,7 +93,7 @@ def _split_flows(activities: Activities, returning: float, point: Floats, goods:
 
 
 @kernel
-def _add_costs(activities: Activities, point: Floats, goods: Floats) -> None:
+def _add_costs(activities: Records, point: Floats, goods: Floats) -> None:
     """Returns come first, since the return rule passes their cost on to products."""
     for good in range(goods.shape[1]):
         goods[_COST, good] = np.inf
@@ -121,7 +119,7 @@ def _add_costs(activities: Activities, point: Floats, goods: Floats) -> None:
 
 
 @kernel
-def _retail_value(network: Network, activity: Any, level: float) -> tuple[float, float]:
+def _retail_value(network: Network, activity: Record, level: float) -> tuple[float, float]:
     """Half the retail price, and how fast it falls with the logarithm of the level."""
     if activity.scale > 0:
         value = earning(activity, level)

@@ -4,7 +4,7 @@ import numpy as np
 
 from app.schemas.results import Notice, listed
 from worker.solvers.arrays import Bools
-from worker.solvers.market_entry.problem import QUADRATIC, Problem
+from worker.solvers.market_entry.problem import Problem
 
 
 class Uniqueness:
@@ -12,6 +12,7 @@ class Uniqueness:
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
+        self._plants = problem.economy.members[: problem.economy.plants]
         self._known: dict[bytes, bool] = {}
         self._crowded: list[str] = []
         self._seen_twice = False
@@ -23,15 +24,14 @@ class Uniqueness:
 
     def check(self, opened: Bools) -> bool:
         """Whether production's Jacobian is positive semidefinite among the open plants."""
-        economy = self._problem.economy
-        plants = (opened | self._problem.rival)[: economy.plants]
+        plants = (opened | self._problem.rival)[: len(self._plants)]
         key = np.packbits(plants).tobytes()
         if key not in self._known:
             if len(self._known) > 100_000:
                 self._known.clear()
             self._known[key] = self._semidefinite(plants)
             if not (self._known[key] or self._crowded):
-                self._crowded = self._problem.names(plants & (economy.interaction > 0))
+                self._crowded = self._problem.names(plants & (self._plants["interaction"] > 0))
         return self._known[key]
 
     def seen_twice(self) -> None:
@@ -53,11 +53,10 @@ class Uniqueness:
 
     def _semidefinite(self, plants: Bools) -> bool:
         """At an output of 0, where the Jacobian is least: higher powers only add to it."""
-        economy = self._problem.economy
-        interaction = economy.interaction[plants]
+        interaction = self._plants["interaction"][plants]
         if len(interaction) < 2 or not interaction.any():
             return True
-        root = np.sqrt(2 * economy.product_costs[: economy.plants, QUADRATIC][plants])
+        root = np.sqrt(2 * self._plants["product_cost"]["quadratic"][plants])
         with np.errstate(all="ignore"):
             scaled = np.add.outer(interaction, interaction) / 2 / np.outer(root, root)
         scaled[np.isnan(scaled)] = 0
