@@ -25,6 +25,9 @@ sys.meta_path[:] = [hook for hook in sys.meta_path if type(hook).__module__ != "
 
 MOST_BARS = 16
 
+Form = Literal["dots", "ring", "path", "line"]
+"""A `path` is a line with dots."""
+
 _MOST_LABELS = 12
 _WIDTH, _HEIGHT, _FONT = 460, 300, 12
 _STYLE = pygal.style.Style(label_font_size=_FONT, title_font_size=_FONT, value_font_size=0)
@@ -53,7 +56,7 @@ class Series(NamedTuple):
     tone: str
     """A color's class in the style sheet."""
     dots: Sequence[Dot]
-    form: Literal["dots", "ring", "path", "line"] = "dots"
+    form: Form = "dots"
 
 
 class Scale(NamedTuple):

@@ -50,7 +50,7 @@ def _verdict(result: Json, measure: Measure) -> tuple[str, str, str]:
             f"With 95% confidence, {limit}. This plan's estimate is {percent(gap)} from that."
         )
         return "Estimated from samples", "fair", sentence
-    sentence = f"It is proved that {limit}. The gap to this plan is {percent(gap)}."
+    sentence = f"It is proved that {limit}."
     if outcome == "optimal":
         return f"Proved best to within {percent(max(gap, 1e-4))}", "good", sentence
-    return "Not proved best", "fair", sentence
+    return "Not proved best", "fair", f"{sentence} The gap to this plan is {percent(gap)}."

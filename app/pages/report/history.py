@@ -1,13 +1,15 @@
 """The objective and the bound over time."""
 
 from itertools import pairwise
-from typing import Final
 
-from app.pages.drawing.charts import Chart, Dot, Scale, Series, plot
+from app.pages.drawing.charts import Chart, Dot, Form, Scale, Series, plot
 from app.pages.report.parts import Json, Measure
 from app.pages.words import duration
 
-_LINES: Final = ("bound", "Bound", "second", "ring"), ("objective", "Best plan", "first", "dots")
+_LINES: tuple[tuple[str, str, str, Form], ...] = (
+    ("bound", "Bound", "second", "ring"),
+    ("objective", "Best plan", "first", "dots"),
+)
 _FARTHEST = 0.5
 """Early values further from the last than this share of it would flatten all the rest."""
 

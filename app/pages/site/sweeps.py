@@ -1,5 +1,6 @@
 """What the sweep form offers for an instance, going by its model's schema."""
 
+import math
 from collections.abc import Iterator
 from functools import cache
 from typing import Any, NamedTuple
@@ -8,10 +9,9 @@ from app.pages.report.case import Case
 from app.pages.report.parts import Json
 from app.pages.words import heading, is_number, setting
 from app.schemas.model import Model
-from app.schemas.structure import fields_of, tables_of
+from app.schemas.structure import fields_of, pair_fields_of, tables_of
 
 _MOST_SITES = 200
-_MOST_COUNTS = 8
 
 
 class Choice(NamedTuple):
@@ -24,7 +24,10 @@ class Choice(NamedTuple):
 
 def sweep_choices(model: Model, case: Case) -> dict[str, list[Choice]]:
     """By group. Counts come first, since how many to open is the commonest question."""
-    settings = sorted(_settings(model, case), key=lambda choice: " to " not in choice.suggestion)
+    settings = list(_settings(model, case))
+    settings.sort(
+        key=lambda c: (c.field != "max_sites", " to " not in c.suggestion, not c.suggestion)
+    )
     statuses = [
         Choice(f"{table}.{row_id}.status", case.label(table, row_id), "", "open, closed")
         for table, schema in tables_of(model.instance).items()
@@ -46,35 +49,41 @@ def limits_of(model: Model, instance: Json) -> dict[str, str]:
 
 
 def _settings(model: Model, case: Case) -> Iterator[Choice]:
-    for name, (forms, description) in _forms(model).items():
-        now = case.instance.get(name)
-        words = [word for form in forms for word in form.get("enum", ())]
-        kinds = {form.get("type") for form in forms}
-        if isinstance(now, list | dict) or not (words or kinds & {"integer", "number"}):
-            continue
-        suggestion = ", ".join(words)
-        if "integer" in kinds:
-            suggestion = f"1 to {min(now or len(case.rows.get('sites', ())) or 4, _MOST_COUNTS)}"
-            suggestion = suggestion if name != "min_sites" else ""
-        elif is_number(now) and now:
-            top = min(form.get("maximum", 2 * now) for form in forms)
-            low = max(form.get("minimum", 0) for form in forms)
-            tried = (min(max(now * share, low), top) for share in (0.8, 0.9, 1, 1.1, 1.2))
-            suggestion = ", ".join(dict.fromkeys(f"{value:.10g}" for value in tried))
-        today = "It is not set now." if now is None else f"It is {setting(now)} now."
-        yield Choice(name, heading(name), f"{description.replace('`', '')} {today}", suggestion)
+    for name, field in _fields(model).items():
+        now, forms = case.instance.get(name, field.get("default")), list(_forms(field))
+        is_plain = any("enum" in f or f.get("type") in ("integer", "number") for f in forms)
+        is_unused = now is None and name in pair_fields_of(model.instance)
+        if is_plain and not is_unused and not isinstance(now, list | dict):
+            text = field.get("description", "").replace("`", "")
+            if case.instance:
+                text += " It is not set now." if now is None else f" It is {setting(now)} now."
+            yield Choice(name, heading(name), text, _suggestion(name, now, forms))
+
+
+def _suggestion(name: str, now: Any, forms: list[Json]) -> str:
+    if words := [word for form in forms for word in form.get("enum", ())]:
+        return ", ".join(words)
+    if any(form.get("type") == "integer" for form in forms) and (now or name.startswith("max_")):
+        middle = int(now or 4)
+        return f"{max(middle - 3, 1)} to {middle + 1}"
+    if not now:
+        return ""
+    low = max(form.get("minimum", 0) for form in forms)
+    high = min(form.get("maximum", math.inf) for form in forms)
+    step = min(now / 10, (high - now) / 2) or now / 10
+    tried = (now + k * step for k in range(-2, 3))
+    return ", ".join(f"{value:.10g}" for value in tried if low <= round(value, 12) <= high)
 
 
 @cache
-def _forms(model: Model) -> dict[str, tuple[list[Json], str]]:
-    """Each field's alternatives in JSON Schema, and its description."""
-    fields = model.instance.model_json_schema()["properties"]
-    return {name: (list(_leaves(one)), one.get("description", "")) for name, one in fields.items()}
+def _fields(model: Model) -> dict[str, Json]:
+    return model.instance.model_json_schema()["properties"]
 
 
-def _leaves(schema: Json) -> Iterator[dict[str, Any]]:
+def _forms(schema: Json) -> Iterator[Json]:
+    """A field's alternatives in JSON Schema."""
     branches = schema.get("anyOf") or schema.get("oneOf")
     if not branches:
         yield schema
     for branch in branches or ():
-        yield from _leaves(branch)
+        yield from _forms(branch)

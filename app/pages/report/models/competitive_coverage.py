@@ -26,7 +26,7 @@ class ModelStory(Story):
 
     def decision(self) -> str:
         sites = [
-            f"{shortened(self.label('sites', site['id']), 60)} (level {site['level']})"
+            f"{shortened(self.label('sites', site['id']), 60)} (level\u00a0{site['level']})"
             for site in self.solution["sites"]
         ]
         return (
