@@ -65,8 +65,8 @@ class MeanValue(Output):
     """The best plan found with every quantity at its mean."""
     objective: float
     """The cost that it promises at the means."""
-    gap: float
-    """No plan at the means is cheaper by more than this share."""
+    gap: float | None
+    """Proved: no plan at the means is cheaper by more than this share."""
     validation: Validation
     """Its figures on the same scenarios as the chosen plan's."""
 

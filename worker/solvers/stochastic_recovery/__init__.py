@@ -1,0 +1,51 @@
+"""Which centers and plants to open when supplies and capacities are uncertain.
+
+    minimize  Σ fixed_cost·open + E[the least cost of flows and penalties in a scenario]
+
+After Di Weimin, "Optimal design research for returned logistics network based on two-stage
+stochastic programming". `milp` states the formulation in full.
+"""
+
+from functools import cache
+
+import numpy as np
+
+from app.schemas.stochastic_recovery import Instance, Options, Plan
+from worker.solvers.answer import Answer
+from worker.solvers.control import Control
+from worker.solvers.stochastic_recovery.basis import shortlist
+from worker.solvers.stochastic_recovery.given import evaluate_given, solve_given
+from worker.solvers.stochastic_recovery.methods import Method
+from worker.solvers.stochastic_recovery.network import network_of
+from worker.solvers.stochastic_recovery.problem import build
+from worker.solvers.stochastic_recovery.router import StoppedError
+from worker.solvers.stochastic_recovery.sampled import Procedure, evaluate_sampled
+
+
+@cache
+def warm_up() -> None:
+    sources = [{"id": "S", "supply": 1}]
+    centers = [{"id": name, "fixed_cost": 1} for name in "AB"]
+    instance = Instance.model_validate(
+        {"sources": sources, "centers": centers, "collection_cost": 1}
+    )
+    solve(instance, "exact", Options(), None, Control())
+    shortlist(network_of(build(instance), None), np.inf)
+
+
+def solve(
+    instance: Instance, method: str, options: Options, plan: Plan | None, control: Control
+) -> Answer:
+    problem = build(instance)
+    is_open = None if plan is None else problem.opened_by(plan)
+    try:
+        if method == "evaluate" and is_open is not None:
+            if problem.is_sampled:
+                return evaluate_sampled(problem, is_open, options, control)
+            return evaluate_given(problem, is_open, control)
+        start = None if is_open is None else is_open & problem.allowed | problem.forced
+        if problem.is_sampled:
+            return Procedure(problem, Method(method, options, start), control).run()
+        return solve_given(problem, Method(method, options, start), control)
+    except StoppedError:
+        return Answer()

@@ -1,0 +1,112 @@
+"""Why a plan, or every plan, breaks the limits."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from app.schemas.faults import quoted
+from app.schemas.results import Notice, amount, listed
+from worker.solvers.arrays import Bools, Floats
+from worker.solvers.stochastic_recovery.evaluate import Evaluator
+from worker.solvers.stochastic_recovery.problem import Problem
+from worker.solvers.stochastic_recovery.scenarios import Scenarios
+from worker.solvers.stochastic_recovery.service import PROBABILITY_ROUNDING
+
+_MOST_SCENARIOS = 10
+
+
+def misses_target(problem: Problem, service_probability: float) -> bool:
+    return service_probability < problem.service_target - PROBABILITY_ROUNDING
+
+
+def status_reasons(problem: Problem, is_open: Bools) -> Iterator[Notice]:
+    for wrong, words in (
+        (problem.forced & ~is_open, "leaves out {}, whose status is open"),
+        (is_open & ~problem.allowed, "opens {}, whose status is closed"),
+    ):
+        if ids := [problem.site_ids[site] for site in np.flatnonzero(wrong)]:
+            message = f"The plan {words.format(listed(ids))}."
+            yield Notice(code="site_status", message=message, ids=ids)
+
+
+def service_reasons(
+    problem: Problem, is_open: Bools, scenarios: Scenarios, shortfall: Floats
+) -> Iterator[Notice]:
+    """Nothing if the sites meet the service limit. Draws break it only if none is served."""
+    failing = np.flatnonzero(shortfall)
+    reached = float(scenarios.weights[shortfall == 0].sum())
+    if problem.penalty is not None and not misses_target(problem, reached):
+        return
+    if not len(failing) or (problem.is_sampled and len(failing) < len(scenarios)):
+        return
+    network = "with every site open" if (is_open == problem.allowed).all() else "with these sites"
+    if problem.penalty is not None:
+        yield Notice(
+            code="min_service_probability",
+            message=f"The service probability {network} is {amount(reached)}, below the "
+            f"min_service_probability of {amount(problem.service_target)}.",
+        )
+    yield from _stranded(problem, is_open, scenarios.supply[failing].max(axis=0), network)
+    worst = failing[np.argsort(-shortfall[failing], kind="stable")]
+    evaluator = Evaluator(problem)
+    for index in worst[-1:] if problem.is_sampled else worst[:_MOST_SCENARIOS]:
+        where, ids = _scenario(problem, int(index), len(failing))
+        cause, sources = _bottleneck(evaluator, is_open, scenarios.values[index])
+        yield Notice(
+            code="capacity",
+            message=f"{where}{amount(shortfall[index])} of the supply of "
+            f"{amount(scenarios.total[index])} cannot be collected {network}: {cause}.",
+            ids=ids + sources,
+        )
+
+
+def _stranded(problem: Problem, is_open: Bools, supply: Floats, network: str) -> Iterator[Notice]:
+    centers, plants = np.split(is_open, [problem.centers])
+    if len(plants):
+        centers = centers & ~np.isnan(problem.transfer[:, plants]).all(axis=1)
+    stranded = np.isnan(problem.collection[:, centers]).all(axis=1) & (supply > 0)
+    if ids := [problem.instance.sources[source].id for source in np.flatnonzero(stranded)]:
+        yield Notice(
+            code="no_lane",
+            message=f"No lanes lead from {listed(ids)} through the network {network}, which "
+            f"strands a supply of up to {amount(supply[stranded].sum())}.",
+            ids=ids,
+        )
+
+
+def _scenario(problem: Problem, index: int, failing: int) -> tuple[str, list[str]]:
+    """The opening of a sentence about the scenario, and what stands for its id."""
+    if problem.is_sampled:
+        return f"None of {failing:,} draws can be served. In the nearest, ", []
+    if not problem.instance.scenarios:
+        return "", []
+    name = problem.instance.scenarios[index].name
+    among = f", one of {failing:,} that fail" if failing > _MOST_SCENARIOS else ""
+    label = f"{index + 1} ({quoted(name)})" if name else f"{index + 1}"
+    return f"In scenario {label}{among}, ", [name or str(index + 1)]
+
+
+def _bottleneck(evaluator: Evaluator, is_open: Bools, values: Floats) -> tuple[str, list[str]]:
+    """What is too small, and the sources that it holds back."""
+    problem = evaluator.problem
+    evaluator.collector.one(is_open, values)
+    supply, capacity = np.split(values, [problem.sources])
+    blocked = evaluator.collector.blocked()[: problem.sources] & (supply > 0)
+    ids = [problem.instance.sources[source].id for source in np.flatnonzero(blocked)]
+    if not problem.has_all_lanes:
+        return f"the sites that {listed(ids)} can reach take too little", ids
+    centers, plants = np.split(capacity * is_open, [problem.centers])
+    if not len(plants) or centers.sum() <= plants.sum():
+        return f"the centers take {amount(centers.sum())}", ids
+    rate = problem.instance.recovery_rate
+    recovered = amount(rate * supply.sum())
+    return f"the plants take {amount(rate * plants.sum())} of the {recovered} recovered", ids
+
+
+def target_warning(problem: Problem, service_probability: float, on: str) -> Notice:
+    return Notice(
+        code="service_target_missed",
+        message=f"The plan can collect everything with a probability of "
+        f"{amount(service_probability)} on {on}, below the target of "
+        f"{amount(problem.service_target)}.",
+    )
