@@ -11,6 +11,7 @@ import numpy as np
 from app.files.writing.tabs import Tab
 from app.files.writing.xlsx import workbook
 from benchmarks.harness import DATA, peak_megabytes, service, table, verdict
+from tests.support.deployment import Deployment
 from tests.support.processes import family
 
 SITES = [f"Site {number}" for number in range(200)]
@@ -57,6 +58,10 @@ FORMS: dict[str, Callable[[], bytes]] = {
 }
 
 
+def cpu_seconds(running: Deployment) -> float:
+    return sum(sum(process.cpu_times()[:2]) for process in family(running.api))
+
+
 def measure(form: str) -> list[object]:
     """On a new service, so the time includes starting the process that reads the files."""
     content = FORMS[form]()
@@ -67,22 +72,30 @@ def measure(form: str) -> list[object]:
         ("files", ("distance", content)),
     ]
     with service(solvers=0, max_body_mb=256) as running:
-        began = time.perf_counter()
+        began, worked = time.perf_counter(), cpu_seconds(running)
         response = running.client.post(
             "/v1/instances/import", data={"model": "reliable_supply"}, files=files
         )
-        seconds = time.perf_counter() - began
+        seconds, worked = time.perf_counter() - began, cpu_seconds(running) - worked
         assert response.status_code == 201, response.text
         megabytes = sum(peak_megabytes(process.pid) for process in family(running.api))
         stored = running.client.read(response.headers["location"])["instance"]["distance"]
     assert all(stored[site][end] == value for site, end, value in lanes())
     size = f"{len(content) / 2**20:.0f} MB"
     met = verdict(seconds <= 10), verdict(megabytes < 1024)
-    return [form, size, f"{seconds:.1f} s", met[0], f"{megabytes:.0f} MB", met[1]]
+    return [
+        form,
+        size,
+        f"{worked:.1f} s",
+        f"{seconds:.1f} s",
+        met[0],
+        f"{megabytes:.0f} MB",
+        met[1],
+    ]
 
 
 def million(*forms: str) -> None:
-    header = ["Saved as", "Size", "Import", "Within 10 s", "Peak memory", "Under 1 GB"]
+    header = ["Saved as", "Size", "CPU time", "Wait", "Within 10 s", "Peak memory", "Under 1 GB"]
     table("A distance table of 1,000,000 rows", header, map(measure, forms))
 
 
