@@ -1,7 +1,6 @@
 """The models that the service offers."""
 
 from importlib import import_module
-from importlib.util import find_spec
 
 from app.schemas.model import Model
 
@@ -13,8 +12,4 @@ _NAMES = (
     "interval_location",
 )
 
-MODELS: dict[str, Model] = {
-    name: import_module(f"app.schemas.{name}").MODEL
-    for name in _NAMES
-    if find_spec(f"app.schemas.{name}")
-}
+MODELS: dict[str, Model] = {name: import_module(f"app.schemas.{name}").MODEL for name in _NAMES}
