@@ -4,7 +4,7 @@ With a slack for each condition, it follows the path
 
     value(point) − slack = μ · first_error,      point · slack = μ · first_product
 
-from the start at μ = 1 toward μ = 0, by Mehrotra's predictor and corrector. Since the errors fall
+from the start at μ = 1 toward μ = 0. Since the errors fall
 no faster than the products, the prices of idle facilities stay bounded. For reciprocal demand the
 slack is half the retail price, and its product follows the demand curve instead of μ.
 """
@@ -45,10 +45,13 @@ def _toward_demand(activity: Record, level: float, slack: float) -> float:
 
 
 @kernel
-def _aim(at: Records, target: float) -> None:
+def _aim(at: Records, mu: float, predicted: float) -> None:
+    """The right-hand side for the path at μ, with the bend that a predicted step has shown."""
     for i in range(len(at)):
-        error = at[i].value - at[i].slack - target * at[i].first_error
-        at[i].step = at[i].wanted / at[i].point - error
+        own = at[i]
+        if own.first_product > 0:
+            own.wanted += mu * own.first_product - predicted * own.step * own.slack_step
+        own.step = own.wanted / own.point - (own.value - own.slack - mu * own.first_error)
 
 
 @kernel
@@ -92,43 +95,47 @@ def follow(
     network: Network,
     factors: Factors,
     at: Records,
-    caution: float,
-    goal: float,
+    mu: float,
+    fall: float,
     most_steps: int,
+    goal: float,
 ) -> tuple[float, int]:
-    """Step until μ is below the goal. No step aims below caution·μ. Returns μ and the steps."""
-    activities = network.activities
-    mu, steps = _mean_product(at, 0.0), 0
+    """Step until μ is below the goal. Returns μ and the steps taken.
+
+    With a `fall` of 0, Mehrotra's predictor chooses each step's μ, which is quick but can cycle.
+    Otherwise μ stays until a full step has reached the path, and is then multiplied by `fall`.
+    """
+    activities, steps = network.activities, 0
     while steps < most_steps and mu > goal:
         linearize(network, at)
         for i in range(len(at)):
-            at[i].diagonal += (at[i].flexibility * at[i].slack + DAMPING * at[i].magnitude) / at[
-                i
-            ].point
-            if at[i].first_product > 0:
-                at[i].wanted = -at[i].point * at[i].slack
+            own = at[i]
+            own.diagonal += (own.flexibility * own.slack + DAMPING * own.magnitude) / own.point
+            if own.first_product > 0:
+                own.wanted = -own.point * own.slack
             else:
-                at[i].wanted = _toward_demand(activities[i], at[i].point, at[i].slack)
+                own.wanted = _toward_demand(activities[i], own.point, own.slack)
         factor(activities, factors, at)
-        target = length = 0.0
-        for correcting in (False, True):
-            _aim(at, target)
+        target, length = mu, 0.0
+        if not fall:
+            _aim(at, 0.0, 0.0)
             substitute(activities, factors, at)
-            length = _longest_step(at)
-            if not correcting:
-                length = min(length, 1.0)
-                fall = _mean_product(at, length) / mu
-                target = mu * min(max(fall * fall * fall, caution), 0.9)
-                for i in range(len(at)):
-                    if at[i].first_product > 0:
-                        bend = length * at[i].step * at[i].slack_step
-                        at[i].wanted += target * at[i].first_product - bend
-        length = _trusted_length(activities, at, min(1.0, (1 - max(caution, 0.005)) * length))
+            length = min(_longest_step(at), 1.0)
+            reached = _mean_product(at, length) / mu
+            target *= min(max(reached * reached * reached, 0.001), 0.9)
+        _aim(at, target, length)
+        substitute(activities, factors, at)
+        length = min((0.9 if fall else 0.995) * _longest_step(at), 1.0)
+        length = _trusted_length(activities, at, length)
         for i in range(len(at)):
-            at[i].point += length * at[i].step
-            at[i].slack += length * at[i].slack_step
-            if at[i].first_product > 0:  # what outgrows its start needs a barrier to match
-                grown = 0.5 * at[i].point * at[i].value_scale
-                at[i].first_product = max(at[i].first_product, grown)
-        mu, steps = _mean_product(at, 0.0), steps + 1
+            own = at[i]
+            own.point += length * own.step
+            own.slack += length * own.slack_step
+            if own.first_product > 0:  # what outgrows its start needs a barrier to match
+                own.first_product = max(own.first_product, 0.5 * own.point * own.value_scale)
+        if not fall:
+            mu = _mean_product(at, 0.0)
+        elif length == 1:
+            mu *= fall
+        steps += 1
     return mu, steps

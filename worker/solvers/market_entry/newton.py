@@ -17,6 +17,8 @@ from worker.solvers.market_entry.semismooth import polish
 from worker.solvers.market_entry.start import estimate
 
 _SETTLED = 1e-9
+# Rounding can keep a market whose sizes lie many decades apart from doing better than this.
+_TOLERABLE = 1e-7
 # The semismooth steps are tried each time that μ has fallen below one of these.
 _GOALS = (1e-5, 1e-8, 1e-11, 1e-14, 1e-18, 1e-24)
 _POLISH_STEPS = 6
@@ -25,14 +27,15 @@ _ENTRIES_A_CALL = 1_000_000
 
 
 class _Attempt(NamedTuple):
-    caution: float
+    fall: float
+    """See `follow`."""
     most_steps: int
     inflation: float
     """Multiplies the cold start. 0 starts where the last attempt ended, if that is higher."""
 
 
-_FIRST = _Attempt(0.001, 100, 1)
-_LATER = (_Attempt(0.15, 150, 0), _Attempt(0.3, 300, 30), _Attempt(0.5, 400, 0))
+_FIRST = _Attempt(0.0, 70, 1)
+_LATER = (_Attempt(0.2, 300, 1), _Attempt(0.0, 100, 0), _Attempt(0.5, 600, 10))
 
 
 class Newton:
@@ -57,7 +60,7 @@ class Newton:
 
     def warm(self, start: Floats) -> Equilibrium | None:
         self.reached[:] = start
-        return self._polish(_WARM_STEPS)
+        return self._read() if self._polish(_WARM_STEPS) <= _SETTLED else None
 
     def cold(self) -> Equilibrium | None:
         self._steps = 0
@@ -77,31 +80,33 @@ class Newton:
     def _follow(self, attempt: _Attempt) -> Equilibrium | None:
         network, at, left = self._network, self._at, attempt.most_steps
         begin(network, at)
-        mu = 1.0
+        mu, near = 1.0, []
         for goal in _GOALS:
             while mu > goal and left:
                 if self._control.should_stop():
                     return None
                 most = min(left, self._batch)
-                mu, steps = follow(network, self._factors, at, attempt.caution, goal, most)
+                mu, steps = follow(network, self._factors, at, mu, attempt.fall, most, goal)
                 left, self._steps = left - steps, self._steps + steps
             interior = at["point"].copy()
-            if found := self._polish(_POLISH_STEPS):
-                return found
+            error = self._polish(_POLISH_STEPS)
+            if error <= _TOLERABLE and (found := self._read()):
+                if error <= _SETTLED:
+                    return found
+                near.append(found)
             at["point"] = interior
             if not mu <= goal:
                 break
-        return None
+        return min(near, key=lambda found: found.relative_residual, default=None)
 
-    def _polish(self, left: int) -> Equilibrium | None:
-        while left and not self._control.should_stop():
+    def _polish(self, left: int) -> float:
+        while not self._control.should_stop():
             most = min(left, self._batch)
             error, steps = polish(self._network, self._factors, self._at, most)
-            self._steps += steps
-            left = left - steps if steps == most else 0
-            if not left and error <= _SETTLED:
-                return self._read()
-        return None
+            self._steps, left = self._steps + steps, left - steps
+            if steps < most or not left:
+                return error
+        return np.inf
 
     def _read(self) -> Equilibrium | None:
         by_key = np.zeros(key_count(self._economy))
