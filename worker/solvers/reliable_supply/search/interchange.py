@@ -100,7 +100,7 @@ def _best_move(
             for k in range(start[j], start[j + 1]):
                 if cost[k] >= second[j]:
                     break
-                work += 3
+                work += 6
                 if extra[site[k]] == 0 and second[j] > first[j]:
                     touched[count] = site[k]
                     count += 1

@@ -1,5 +1,7 @@
 """From a promising set of sites to a good plan."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from worker.solvers.arrays import Bools, Floats
@@ -13,6 +15,7 @@ from worker.solvers.reliable_supply.search.relaxation import Relaxation
 from worker.solvers.reliable_supply.search.transport import transport
 
 _MOST_RELOCATIONS = 8
+_SAMPLED_LANES = 1_000_000
 
 
 class Planner:
@@ -25,18 +28,37 @@ class Planner:
 
     def first_plan(self) -> None:
         location = self.location
-        is_open = interchange(self.best, location.state == OPEN, self._fewest)
+        is_open = location.state == OPEN
+        if location.cost.size > 2 * _SAMPLED_LANES and len(location.demand) > 2000:
+            is_open = self._sites_for_a_sample()
+            self.assign(self._top(is_open * 1.0, int(is_open.sum())))
+        is_open = interchange(self.best, is_open, self._fewest)
         if not location.capacitated:
             self.assign(is_open)
             return
         room = np.minimum(location.capacity, location.weight.sum())
         for merit in (is_open + room / (2 * room.max() or 1), room):
             count = int(is_open.sum())
-            while self.best.network is None and not self.best.control.should_stop():
+            while not self.best.control.should_stop():
                 self.improve(self._top(merit, count))
+                if self.best.network:
+                    return
                 if count >= location.most:
                     break
                 count = min(count + 1 + count // 4, location.most)
+
+    def _sites_for_a_sample(self) -> Bools:
+        """Of the customers, which gives a large problem its first plan far sooner."""
+        location = self.location
+        step = min(location.cost.size // _SAMPLED_LANES, len(location.demand) // 1000)
+        sample = replace(
+            location,
+            cost=location.cost[::step] * step,
+            demand=location.demand[::step],
+            spread=location.spread[::step],
+            capacity=np.full(len(location.fixed), np.inf),
+        )
+        return interchange(self.best.part(sample, 0), location.state == OPEN, self._fewest)
 
     def from_relaxation(self, relaxation: Relaxation) -> None:
         """Take the sites that are furthest open."""

@@ -36,7 +36,7 @@ def relax(planner: Planner, stages: int = 40) -> Relaxation:
         best.prove(root.bound)
         if best.finished:
             break
-        if stage < 3 or stage % 3 == 0:
+        if stage in (0, 2) or stage % 3 == 1:
             planner.from_relaxation(root)
         if root.step < 0.01 and root.bound - before < 0.01 * (best.cutoff - root.bound):
             break
@@ -70,7 +70,7 @@ def solve(best: Incumbent) -> None:
     planner = Planner(best)
     with best.closely():
         root = relax(planner)
-        if not best.finished and not _is_covering(root):
+        if not best.finished and best.work < _FIRST_TREE and not _is_covering(root):
             best.control.progress("branching")
             Tree(planner, root).explore(_FIRST_TREE, packing=False)
     few_steps = best.location.whole and best.upper - best.cutoff < 10
@@ -94,7 +94,7 @@ def _improve(planner: Planner, root: Relaxation) -> None:
     _dive(planner, root)
     if best.network and location.capacitated and not location.split:
         planner.assign(best.network.is_open, effort=30)
-    for size in (5,) if location.capacitated else (12,):
+    for size in (5, 8) if location.capacitated else (12, 24):
         improve_regions(best, size, _REGIONS, _solve_region)
     root.ascend(100, 10)
     best.prove(root.bound)
@@ -103,7 +103,13 @@ def _improve(planner: Planner, root: Relaxation) -> None:
 def _solve_region(best: Incumbent) -> None:
     planner = Planner(best)
     root = relax(planner, stages=4)
-    Tree(planner, root).explore(min(best.work, 5e7), packing=False)
+    if best.finished:
+        return
+    if _is_covering(root):
+        best.work += 1e8
+        solve_levels(planner, root.narrowed(root.fixed_state(best.cutoff)), nodes=20)
+    else:
+        Tree(planner, root).explore(min(best.work, 5e7), packing=False)
 
 
 def _dive(planner: Planner, relaxation: Relaxation) -> None:
