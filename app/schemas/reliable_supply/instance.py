@@ -1,4 +1,4 @@
-"""`reliable_supply`: which depots to open, trading cost, distance and on-time delivery."""
+"""The depots, the customers, and what a plan must keep to."""
 
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal
@@ -7,18 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from app.schemas.base import WHOLE, Count, Id, Input, NonNegative, Output, Share
+from app.schemas.base import Count, NonNegative, Share
 from app.schemas.faults import Fault, quoted
 from app.schemas.instance import BaseInstance, Detour
-from app.schemas.model import Model
-from app.schemas.options import BaseOptions
 from app.schemas.pairs import Between, Pairs, UncertainPairs, has_value
-from app.schemas.results import Flow, Notice, Sense, listed
-from app.schemas.tables import FilledTable, KeyedBy, RefersTo, Row, Status
+from app.schemas.results import Notice, Sense, listed
+from app.schemas.tables import FilledTable, Row, Status
 from app.schemas.uncertain import Uncertain, is_distribution
 
 _LANES = Between("sites", "customers")
-_MOST_FRONTIER_ASSIGNMENTS = 5_000_000
 
 
 class Site(Row):
@@ -171,123 +168,3 @@ class Instance(BaseInstance):
         ):
             message = "capacity_confidence has no effect without capacities and uncertain demand."
             yield Notice(code="unused_confidence", message=message)
-
-
-class Options(BaseOptions):
-    """How long and how exactly to solve."""
-
-    max_points: Annotated[int, Field(ge=3, le=1000), WHOLE] = 25
-    """`frontier`: the most plans to list, spread over the whole range with its extremes."""
-
-
-class Plan(Input):
-    """The open sites, and who serves whom."""
-
-    sites: Annotated[list[Id], RefersTo("sites")]
-    """The open sites."""
-    assignments: Annotated[dict[str, Id] | None, KeyedBy("customers"), RefersTo("sites")] = Field(
-        None, exclude_if=lambda assignments: assignments is None
-    )
-    """Each customer's site. Absent under `split`; left out of a request, the best are found."""
-
-
-class Point(Output):
-    """A plan and its three figures."""
-
-    plan: Plan
-    """The plan."""
-    cost: float
-    """Fixed, transport and handling costs together."""
-    distance: float | None
-    """The customers' distances to their sites, summed."""
-    reliability: float | None
-    """The share of demand that is expected on time."""
-
-
-class SiteUse(Output):
-    """How busy an open site is."""
-
-    id: str
-    """The site."""
-    load: float
-    """The mean demand that it serves."""
-    utilization: float | None
-    """Its load over its capacity."""
-
-
-class Delivery(Flow):
-    """What one site sends to one customer."""
-
-    distance: float | None
-    """The lane's length."""
-    cost: float
-    """The cost of transport on the lane."""
-    on_time_probability: float | None
-    """The chance that a delivery meets the deadline."""
-
-
-class Solution(Point):
-    """The plan with its figures, sites and flows."""
-
-    fixed_cost: float
-    """The fixed costs of the open sites."""
-    transport_cost: float
-    """The cost of all flows."""
-    handling_cost: float
-    """The cost of handling at the sites."""
-    sites: list[SiteUse]
-    """The open sites."""
-    flows: list[Delivery]
-    """Who serves whom."""
-    steps: list[Point] | None = None
-    """`greedy`, and `frontier` on a small instance: every plan on the drop heuristic's way."""
-    frontier: list[Point] | None = None
-    """`frontier`: plans that no other beats on all three figures, cheapest first."""
-    frontier_complete: bool | None = None
-    """`frontier`: whether it is proved that there are no others."""
-
-
-def _job_faults(
-    instance: Instance, method: str, options: Options, plan: Plan | None
-) -> Iterator[Fault]:
-    size = options.max_points * len(instance.customers)
-    if method == "frontier" and size > _MOST_FRONTIER_ASSIGNMENTS:
-        message = (
-            f"max_points × customers is {size:,}; the limit is {_MOST_FRONTIER_ASSIGNMENTS:,}."
-        )
-        yield Fault(("options", "max_points"), message)
-    if plan is None or plan.assignments is None:
-        return
-    if instance.sourcing == "split":
-        yield Fault(("plan", "assignments"), "A plan has no assignments under sourcing 'split'.")
-        return
-    opened = set(plan.sites)
-    for customer in instance.customers:
-        site = plan.assignments.get(customer.id)
-        if site not in opened:
-            yield Fault(
-                ("plan", "assignments", customer.id),
-                f"{quoted(customer.id)} must be assigned to one of the plan's sites.",
-            )
-
-
-MODEL = Model(
-    name="reliable_supply",
-    title="Depots by cost, distance and reliability",
-    purpose="Which depots to open, trading cost, distance and on-time delivery.",
-    source='Li Wen, Dong Xiaoxiong, Zhu Qiang and He Zhen, "Multi-objective Location Model of '
-    'Spare Parts Support Center Based on Reliability", 2019',
-    methods={
-        "auto": "The best that can be done in the time: the same as `exact`.",
-        "exact": "A good plan at once, then a Lagrangian bound and branching until it is proved.",
-        "frontier": "Plans that no other beats on cost, distance and reliability together.",
-        "greedy": "The paper's drop heuristic; `solution.steps` lists every plan on the way.",
-        "milp": "The plain formulation, through PuLP.",
-        "evaluate": "Costs the request's `plan`.",
-    },
-    instance=Instance,
-    options=Options,
-    plan=Plan,
-    solution=Solution,
-    job_faults=_job_faults,
-)

@@ -1,0 +1,77 @@
+"""`reliable_supply`: which depots to open, trading cost, distance and on-time delivery."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field
+
+from app.schemas.base import WHOLE, Count, Id, Input, NonNegative, Output, Share
+from app.schemas.faults import Fault, quoted
+from app.schemas.instance import BaseInstance, Detour
+from app.schemas.model import Model
+from app.schemas.options import BaseOptions
+from app.schemas.pairs import Between, Pairs, UncertainPairs, has_value
+from app.schemas.reliable_supply.instance import Instance
+from app.schemas.reliable_supply.solution import Delivery, Plan, Point, SiteUse, Solution
+from app.schemas.results import Flow, Notice, Sense, listed
+from app.schemas.tables import FilledTable, KeyedBy, RefersTo, Row, Status
+from app.schemas.uncertain import Uncertain, is_distribution
+
+__all__ = ["MODEL", "Delivery", "Instance", "Options", "Plan", "Point", "SiteUse", "Solution"]
+
+_MOST_FRONTIER_ASSIGNMENTS = 5_000_000
+
+
+class Options(BaseOptions):
+    """How long and how exactly to solve."""
+
+    max_points: Annotated[int, Field(ge=3, le=1000), WHOLE] = 25
+    """`frontier`: the most plans to list, spread over the whole range with its extremes."""
+
+
+def _job_faults(
+    instance: Instance, method: str, options: Options, plan: Plan | None
+) -> Iterator[Fault]:
+    size = options.max_points * len(instance.customers)
+    if method == "frontier" and size > _MOST_FRONTIER_ASSIGNMENTS:
+        message = (
+            f"max_points × customers is {size:,}; the limit is {_MOST_FRONTIER_ASSIGNMENTS:,}."
+        )
+        yield Fault(("options", "max_points"), message)
+    if plan is None or plan.assignments is None:
+        return
+    if instance.sourcing == "split":
+        yield Fault(("plan", "assignments"), "A plan has no assignments under sourcing 'split'.")
+        return
+    opened = set(plan.sites)
+    for customer in instance.customers:
+        site = plan.assignments.get(customer.id)
+        if site not in opened:
+            yield Fault(
+                ("plan", "assignments", customer.id),
+                f"{quoted(customer.id)} must be assigned to one of the plan's sites.",
+            )
+
+
+MODEL = Model(
+    name="reliable_supply",
+    title="Depots by cost, distance and reliability",
+    purpose="Which depots to open, trading cost, distance and on-time delivery.",
+    source='Li Wen, Dong Xiaoxiong, Zhu Qiang and He Zhen, "Multi-objective Location Model of '
+    'Spare Parts Support Center Based on Reliability", 2019',
+    methods={
+        "auto": "The best that can be done in the time: the same as `exact`.",
+        "exact": "A good plan at once, then a Lagrangian bound and branching until it is proved.",
+        "frontier": "Plans that no other beats on cost, distance and reliability together.",
+        "greedy": "The paper's drop heuristic; `solution.steps` lists every plan on the way.",
+        "milp": "The plain formulation, through PuLP.",
+        "evaluate": "Costs the request's `plan`.",
+    },
+    instance=Instance,
+    options=Options,
+    plan=Plan,
+    solution=Solution,
+    job_faults=_job_faults,
+)
