@@ -119,7 +119,7 @@ class Solution(Output):
     """The plan, its flows at the mean data, and how it holds up."""
 
     plan: Plan
-    """The sites to open."""
+    """The chosen centers and plants."""
     fixed_cost: float
     """The fixed costs of the open sites."""
     operating_cost: float

@@ -9,7 +9,6 @@ So a cut is true whatever the simplex method did; optimal prices also make it ti
 Fischetti, Ljubić and Sinnl, "Benders decomposition without separability".
 """
 
-
 from worker.solvers.arrays import Floats
 from worker.solvers.kernels import kernel
 from worker.solvers.stochastic_recovery.network import Network

@@ -46,9 +46,7 @@ class Evaluator:
         """What the plan is unable to collect in each scenario."""
         if not self.problem.has_all_lanes:
             return self.collector.all(is_open, scenarios).left
-        tiers = [t for t in np.split(np.arange(len(is_open)), [self.problem.centers]) if len(t)]
-        room = [scenarios.capacity[:, tier[is_open[tier]]].sum(axis=1) for tier in tiers]
-        short = scenarios.total - np.minimum(room[0], room[-1])
+        short = scenarios.total - np.min(scenarios.room(is_open, self.problem.centers), axis=0)
         return np.where(short > NEGLIGIBLE * scenarios.total, short, 0.0)
 
     def outcomes(

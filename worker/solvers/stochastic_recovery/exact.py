@@ -142,7 +142,7 @@ class _Tree:
     def _cut_plan(self, is_open: Bools) -> None:
         search = self._search
         found = quick = search.at_average(is_open)
-        if quick.cost < self._cutoff or quick.leaves_some:
+        if quick.cost < self._cutoff or quick.fails:
             for rule in search.rules:
                 if not rule.holds(is_open):
                     return self._master.add_row(rule.cover_row(is_open))
@@ -157,7 +157,7 @@ class _Tree:
         found = quick = search.at_average(point)
         if len(search.scenarios) > 1 and quick.cost <= worthwhile < quick.cost + self._spread:
             found = search.in_full(point)
-            if search.problem.penalty is not None or not found.leaves_some:
+            if not found.fails:
                 self._spread = found.cost - quick.cost
         self._master.add_cut(found.cut)
         return found.cost > worthwhile

@@ -54,8 +54,21 @@ class Scenarios:
 
     @cached_property
     def average(self) -> Floats:
-        """Cost is convex in the values, so a plan costs no more here than its mean (Jensen)."""
         return self.weights @ self.values
+
+    def room(self, level: Floats | Bools, centers: int) -> list[Floats]:
+        """What each tier can take in each scenario."""
+        tiers = (slice(centers), slice(centers, None))[: 1 + (len(level) > centers)]
+        return [self.capacity[:, tier] @ level[tier] for tier in tiers]
+
+    def merged(self, labels: Ints) -> "Scenarios":
+        """One average scenario for each label."""
+        members = self.weights * (labels == np.arange(labels.max() + 1)[:, None])
+        members = members[members.any(axis=1)]
+        weights = members.sum(axis=1)
+        if len(weights) == 1:
+            return Scenarios(self.average[None], np.ones(1), self.sources)
+        return Scenarios(members / weights[:, None] @ self.values, weights, self.sources)
 
     def only(self, chosen: Bools | Ints) -> "Scenarios":
         """Some of these scenarios, as equally likely."""

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from worker.solvers.arrays import Bools, Floats
 from worker.solvers.control import Control
 from worker.solvers.stochastic_recovery.network import network_of
@@ -22,7 +24,8 @@ class Estimate:
 
     cost: float
     cut: Floats
-    leaves_some: bool
+    fails: bool
+    """Goods that must be collected were left, so the cost is only a deterrent."""
 
 
 class Search:
@@ -43,6 +46,7 @@ class Search:
         self.on_better: Callable[[Bools], None] = lambda plan: None
         self.on_bound: Callable[[float], None] = lambda bound: None
         self._router = Router(network_of(problem, problem.penalty), self.meter)
+        self._average = scenarios.merged(np.zeros(len(scenarios), dtype=int))
         self._operating: dict[bytes, float] = {}
 
     def require(self, scenarios: Scenarios, target: float | None) -> None:
@@ -63,11 +67,19 @@ class Search:
         return self._operating[self.problem.allowed.tobytes()]
 
     def at_average(self, level: Floats | Bools) -> Estimate:
-        """A quick estimate from below."""
-        return self._estimate(level, self._router.one(level, self.scenarios.average, cut=True))
+        """A quick estimate from below, by Jensen's inequality.
+
+        A penalty bends the cost most where a tier runs full. So the scenarios in which the centers
+        do, the plants do or neither does are averaged apart.
+        """
+        scenarios = self.scenarios
+        if self.problem.penalty is None or len(scenarios) == 1:
+            return self._estimate(level, self._average)
+        limits = [scenarios.total, *scenarios.room(level, self.problem.centers)]
+        return self._estimate(level, scenarios.merged(np.argmin(limits, axis=0)))
 
     def in_full(self, level: Floats | Bools) -> Estimate:
-        return self._estimate(level, self._router.all(level, self.scenarios, cut=True))
+        return self._estimate(level, self.scenarios)
 
     def cost_of(self, is_open: Bools) -> float:
         """A plan's true cost, infinite if it is not allowed. The best plan is remembered."""
@@ -82,7 +94,7 @@ class Search:
         """`cost_of` with a cut, for a plan that is known to be allowed."""
         routing = self._router.all(is_open, self.scenarios, cut=True)
         self._record(is_open, routing)
-        return self._estimate(is_open, routing)
+        return self._estimate(is_open, self.scenarios, routing)
 
     def _record(self, is_open: Bools, routing: Routing) -> None:
         operating = float(self.scenarios.weights @ routing.costs(self.problem.penalty))
@@ -94,13 +106,12 @@ class Search:
             self.best, self.cost, self.routing = is_open.copy(), cost, routing
             self.on_better(self.best)
 
-    def _estimate(self, level: Floats | Bools, routing: Routing) -> Estimate:
-        costs = routing.costs(self._router.network.penalty)
-        operating = costs[0] if len(costs) == 1 else self.scenarios.weights @ costs
-        leaves_some = bool(routing.left.any())
-        if leaves_some and self.problem.penalty is None:
-            worst = self.scenarios.values[routing.left.argmax()]
-            self.rules[0].learn(level, self.scenarios.average if len(costs) == 1 else worst)
-        return Estimate(
-            float(self.problem.fixed_cost @ level + operating), routing.cut, leaves_some
-        )
+    def _estimate(
+        self, level: Floats | Bools, scenarios: Scenarios, routing: Routing | None = None
+    ) -> Estimate:
+        routing = routing or self._router.all(level, scenarios, cut=True)
+        operating = scenarios.weights @ routing.costs(self._router.network.penalty)
+        fails = self.problem.penalty is None and bool(routing.left.any())
+        if fails:
+            self.rules[0].learn(level, scenarios.values[routing.left.argmax()])
+        return Estimate(float(self.problem.fixed_cost @ level + operating), routing.cut, fails)

@@ -25,7 +25,7 @@ _MOST_BOTTLENECKS = 200
 
 
 class ServiceRule:
-    """The scenarios that a plan can serve must weigh `target`; with no target, all must be served."""
+    """The scenarios that a plan can serve must weigh `target`. With none, it must serve all."""
 
     def __init__(
         self, problem: Problem, scenarios: Scenarios, target: float | None, meter: Meter

@@ -151,9 +151,12 @@ def _entering(
             end = ends[place]
             far = nodes[end.neighbor]
             reduced = way * (end.toll + far.price - node.price)
-            if reduced < cheapest and far.inside != side:
-                if arcs[end.arc].state * end.outward == way:
-                    best, cheapest = end.arc, reduced
+            if (
+                (reduced < cheapest)
+                & (far.inside != side)
+                & (arcs[end.arc].state * end.outward == way)
+            ):
+                best, cheapest = end.arc, reduced
     for index in range(count):
         node = nodes[nodes[index].queued]
         node.price += outward * cheapest if best >= 0 else 0.0
