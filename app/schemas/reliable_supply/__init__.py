@@ -1,23 +1,16 @@
 """`reliable_supply`: which depots to open, trading cost, distance and on-time delivery."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any, Literal
+from typing import Annotated
 
-import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field
 
-from app.schemas.base import WHOLE, Count, Id, Input, NonNegative, Output, Share
+from app.schemas.base import WHOLE
 from app.schemas.faults import Fault, quoted
-from app.schemas.instance import BaseInstance, Detour
 from app.schemas.model import Model
 from app.schemas.options import BaseOptions
-from app.schemas.pairs import Between, Pairs, UncertainPairs, has_value
 from app.schemas.reliable_supply.instance import Instance
 from app.schemas.reliable_supply.solution import Delivery, Plan, Point, SiteUse, Solution
-from app.schemas.results import Flow, Notice, Sense, listed
-from app.schemas.tables import FilledTable, KeyedBy, RefersTo, Row, Status
-from app.schemas.uncertain import Uncertain, is_distribution
 
 __all__ = ["MODEL", "Delivery", "Instance", "Options", "Plan", "Point", "SiteUse", "Solution"]
 
