@@ -112,7 +112,7 @@ class _Record:
 def _search(record: _Record, method: str, options: Options, control: Control) -> float | None:
     """Run the method, and give its bound."""
     problem, rng = record.problem, np.random.default_rng(options.seed)
-    market = problem.market.paying()
+    market = problem.market.for_search()
     if record.start:
         first = market.clipped(problem.chart.vectors(record.start.positions))
     else:

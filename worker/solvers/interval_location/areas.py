@@ -37,9 +37,9 @@ def near_optimal_area(
     for _ in range(_MOST_ROUNDS):
         if not len(unsure):
             break
-        # A ray through the middle of each side finds what the side cuts off.
+        # A ray through each side finds what the side cuts off.
         offsets, following = corners[:, :2], np.roll(corners[:, :2], -1, axis=0)
-        found = rays.ends((offsets[unsure] + following[unsure]) / 2)
+        found = rays.ends(_between(offsets[unsure], following[unsure]))
         added = np.abs(_cross(found[:, :2] - offsets[unsure], following[unsure] - offsets[unsure]))
         worth = added > _WORTH_A_CORNER * _cross(offsets, following).sum()
         corners = np.insert(corners, unsure[worth] + 1, found[worth], axis=0)
@@ -50,6 +50,13 @@ def near_optimal_area(
     sides = np.abs(corners[:, :2] - np.roll(corners[:, :2], 1, axis=0)).max(axis=1)
     distinct = sides > 1e-9 * sides.max()
     return corners[distinct, 2:] if distinct.any() else corners[:1, 2:]
+
+
+def _between(a: Floats, b: Floats) -> Floats:
+    """A point of each side, toward its nearer end: from the tip of a thin area, a ray through the
+    middle would all but run along the side."""
+    near, far = (np.hypot(*ends.T)[:, None] ** 0.5 for ends in (a, b))
+    return (far * a + near * b) / np.maximum(near + far, 1e-300)
 
 
 def _cross(a: Floats, b: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """The instance as arrays."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from operator import attrgetter
@@ -48,10 +49,18 @@ class Market(NamedTuple):
     def with_demands(self, points: Floats, weights: Floats) -> "Market":
         return self._replace(points=points, weights=weights, lightest=weights.min(axis=1))
 
-    def paying(self) -> "Market":
-        """Without the demands that can be served for nothing from anywhere."""
-        pays = self.lightest > 0
-        return self if pays.all() else self.with_demands(self.points[pays], self.weights[pays])
+    def for_search(self) -> "Market":
+        """Without the demands that are free from anywhere, and with neighbors close in memory."""
+        pays = np.flatnonzero(self.lightest > 0)
+        order = pays[map_order(self.points[pays])] if len(pays) else pays
+        return self.with_demands(self.points[order], self.weights[order])
+
+
+def map_order(points: Floats) -> Ints:
+    """Along one strip of the map after another. Large loops run several times faster in it."""
+    along, across = points.T[np.argsort(np.ptp(points, axis=0))[1:]]
+    strip = np.argsort(np.argsort(across, kind="stable")) // (4 * math.isqrt(len(points)))
+    return np.lexsort((along, strip))
 
 
 @dataclass(frozen=True)

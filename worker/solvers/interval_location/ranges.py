@@ -96,4 +96,5 @@ def _scale_on_sphere(points: Floats) -> tuple[float, float]:
     wide = math.tau - float(np.diff(lons, append=lons[0] + math.tau).max())
     tall = float(np.ptp(lats))
     across = float(np.ptp(points, axis=0).max())
-    return max(tall, min(across, wide), 1e-9), max(tall, wide, 1e-9)
+    scale = max(tall, min(across, wide), 1e-9)
+    return scale, max(scale, wide, min(1e-9 / math.cos(np.abs(lats).max()), math.tau))

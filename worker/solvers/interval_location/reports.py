@@ -8,7 +8,7 @@ from worker.solvers.arrays import Floats, Ints
 from worker.solvers.control import Control
 from worker.solvers.interval_location.areas import near_optimal_area
 from worker.solvers.interval_location.evaluate import Costing, Report
-from worker.solvers.interval_location.problem import Problem
+from worker.solvers.interval_location.problem import Problem, map_order
 from worker.solvers.interval_location.ranges import site_range
 from worker.solvers.interval_location.single import best_site
 from worker.solvers.interval_location.surface import box_at, point_at
@@ -53,6 +53,7 @@ class _Reporter:
         market, control = self.problem.market, self.control
         if control.should_stop():
             return None
+        demands = demands[map_order(market.points[demands])]
         points, weights = market.points[demands], self.costing.weights[demands]
         blended = self.problem.blend(weights)
         if not blended.any():  # the limit as pessimism falls to 0

@@ -60,22 +60,24 @@ def _convex_bound(members: Floats, best: BestSite, box: Box, sphere: bool) -> fl
     which lowers the slope by their weight, and the bound by twice their cost.
     """
     site = np.array(best.site)
-    ways = members[:, :3] - site
+    ways, weights = members[:, :3] - site, members[:, 3]
     lengths = np.linalg.norm(ways, axis=1)
-    reach = 2 * best.cost / members[:, 3].sum()
+    reach, far_weight = 2 * best.cost / weights.sum(), 0.0
     if sphere:
         lengths = 2 * np.arcsin(np.minimum(lengths / 2, 1))
-        if lengths.max() + reach > math.pi / 2:  # a distance is convex only up to there
-            return 0.0
         ways -= np.outer(ways @ site, site)
+        # Past 90° a distance is not convex, and all that is known is that its slope is at most 1.
+        far = lengths + reach > math.pi / 2
+        far_weight, weights = weights[far].sum(), np.where(far, 0, weights)
     order = np.argsort(lengths)
-    ways, lengths, weights = ways[order], lengths[order], members[order, 3]
+    ways, lengths, weights = ways[order], lengths[order], weights[order]
     pulls = ways * (weights / np.maximum(np.linalg.norm(ways, axis=1), 1e-150))[:, None]
     rest = pulls.sum(axis=0) - np.cumsum(np.vstack([np.zeros(3), pulls]), axis=0)
     if not sphere:
         leaves = np.where(rest[:, :2] > 0, site[:2] >= box[1::2], site[:2] <= box[::2])
         rest[:, :2][leaves] = 0
-    slopes = np.maximum(np.linalg.norm(rest, axis=1) - np.cumsum(np.append(0, weights)), 0)
+    held = np.cumsum(np.append(0, weights))
+    slopes = np.maximum(np.linalg.norm(rest, axis=1) + far_weight - held, 0)
     losses = 2 * np.cumsum(np.append(0, weights * lengths)) + slopes * reach
     return max(best.cost - float(losses.min()), 0.0)
 
