@@ -179,3 +179,8 @@ def test_mapping_renames_files_sheets_and_columns():
 def test_a_row_of_totals_is_warned_of():
     files = {"sites.csv": "id\nS", "customers.csv": "id,demand\nC,1\nTotal,1"}
     assert "row 3" in imported(files, settings={"distance": 1})[1]["total_row"]
+
+
+def test_a_footnote_that_would_be_a_free_site_is_warned_of():
+    files = {"sites.csv": "id,fixed_cost\nS,5\nT,6\nSource: ERP", "customers.csv": "id\nC"}
+    assert "row 4" in imported(files, settings={"distance": 1})[1]["bare_row"]

@@ -57,6 +57,7 @@ def read_table(
     rows = _rows(context, source, shape)
     if ("id",) in columns:
         _check_ids(context, source, [row.get("id") for row in rows])
+        _warn_of_notes(context, source, rows)
     elif {} in rows and COUNTER not in block.header:
         message = f"The row has nothing in the columns of {name}; fill them in, or remove it."
         raise block.place(rows.index({})).refusal(message)
@@ -93,3 +94,12 @@ def _check_ids(context: Context, source: TableSource, ids: list[str | None]) -> 
     if ids and key_of(last := str(ids[-1])) in _SUMS:
         message = f"{quoted(last)} was read as a row like the others. Remove it if it sums them."
         context.warn("total_row", source.cell(len(ids) - 1, ("id",)), message, [last])
+
+
+def _warn_of_notes(context: Context, source: TableSource, rows: list[dict[str, Any]]) -> None:
+    """A footnote or a subheading would pass for a site that costs nothing and has no limit."""
+    bare = [index for index, row in enumerate(rows) if len(row) == 1]
+    if 0 < 2 * len(bare) < len(rows):
+        ids = [rows[index]["id"] for index in bare]
+        message = f"{quoted(ids[0])} was read as a row with only an id. Remove it if it is a note."
+        context.warn("bare_row", source.cell(bare[0], ("id",)), message, ids)
