@@ -13,6 +13,7 @@ from functools import cache
 from typing import BinaryIO
 
 from app.intake.instances import opened
+from app.memory import uncollected
 from app.schemas.registry import MODELS
 from worker.messages import STOP, Crashed, Done, Message, Started, Task
 from worker.reporter import Reporter, costed
@@ -58,7 +59,8 @@ def solve(task: Task, flag: StopFlag, send: Send) -> None:
     thread = threading.Thread(target=report, daemon=True)
     thread.start()
     try:
-        answer = solver.solve(opened(task.instance), method.name, options, plan, control)
+        instance = uncollected(opened, task.instance)
+        answer = solver.solve(instance, method.name, options, plan, control)
     finally:
         over.set()
         thread.join()

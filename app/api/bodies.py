@@ -10,6 +10,7 @@ from fastapi import Request
 from app.api.access import scope_of, service_of
 from app.errors import RefusalError, too_large
 from app.intake.instances import NeedsInstanceError
+from app.memory import uncollected
 from app.store import instances
 from app.store.records import InstanceRecord
 
@@ -61,7 +62,7 @@ async def offload(size: int, work: Callable[..., T], *arguments: Any) -> T:
     if size <= _SMALL_BYTES:
         return await to_thread.run_sync(work, *arguments)
     try:
-        return await to_process.run_sync(work, *arguments)
+        return await to_process.run_sync(uncollected, work, *arguments)
     except (BrokenWorkerProcess, MemoryError):
         detail = "The process that handled this data ended, perhaps for lack of memory."
         raise RefusalError(503, "overloaded", detail) from None

@@ -50,10 +50,7 @@ _RESULT[200]["content"] |= {
 def _file(content: bytes, kind: ResultFormat, stem: str) -> Response:
     """`stem` is a model's name or an id of ours, never a user's text."""
     how = "inline" if kind == "html" else "attachment"
-    headers = {
-        "Content-Disposition": f'{how}; filename="{stem}{exports.EXTENSIONS[kind]}"',
-        "X-Content-Type-Options": "nosniff",
-    }
+    headers = {"Content-Disposition": f'{how}; filename="{stem}{exports.EXTENSIONS[kind]}"'}
     return Response(content, headers=headers, media_type=_MEDIA_TYPES[kind])
 
 
