@@ -182,5 +182,6 @@ def test_a_row_of_totals_is_warned_of():
 
 
 def test_a_footnote_that_would_be_a_free_site_is_warned_of():
-    files = {"sites.csv": "id,fixed_cost\nS,5\nT,6\nSource: ERP", "customers.csv": "id\nC"}
+    sites = "id,fixed_cost\nS,5\nT,6\nSource: ERP"
+    files = {"sites.csv": sites, "customers.csv": "id,demand\nC,1"}
     assert "row 4" in imported(files, settings={"distance": 1})[1]["bare_row"]
