@@ -15,9 +15,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from app.schemas.competitive_coverage import Instance, Options, Plan
+from app.schemas.competitive_coverage import Instance, Options, Plan, Solution
 from app.schemas.results import Notice
-from worker.solvers.answer import Answer, relative_gap
+from worker.solvers.answer import Answer
 from worker.solvers.arrays import Ints
 from worker.solvers.competitive_coverage.evaluate import evaluate
 from worker.solvers.competitive_coverage.exact import Search
@@ -36,6 +36,8 @@ from worker.solvers.control import Control
 
 _SEARCH_SHARE = 0.8
 """Of the time, when the fresh scenarios are still to come."""
+_FEW_SAMPLES = 30
+"""A validation that is stopped before so many scenarios gives way to the search's own figures."""
 
 
 def warm_up() -> None:
@@ -81,15 +83,12 @@ def solve(
         search = Search(record, least, options.gap, proves=not scenarios.sampled)
         bound = search.run()
     answer = _report(problem, record.levels, scenarios, options, control)
-    assert answer.objective is not None
-    if bound is not None and not scenarios.sampled:
-        settled = bound <= record.profit + search.noise and not answer.estimated
-        answer = replace(
-            answer, bound=answer.objective if settled else max(bound, answer.objective)
-        )
+    if scenarios.sampled:
+        answer = record.answer() if _barely_validated(answer, control) else answer
+    elif bound is not None:
+        answer = _with_bound(answer, bound, search.noise)
     if not record.levels.any():
-        proved = answer.bound is not None and relative_gap(answer.objective, answer.bound) == 0
-        answer = replace(answer, warnings=[_build_nothing(proved)])
+        answer = replace(answer, warnings=[_build_nothing(proved=answer.bound == 0)])
     return answer
 
 
@@ -106,6 +105,24 @@ def _report(
     return replace(answer, solution=answer.solution.model_copy(update={"validation": validation}))
 
 
-def _build_nothing(proved: bool) -> Notice:
-    finding = "No plan makes a profit" if proved else "No plan was found that makes a profit"
-    return Notice(code="build_nothing", message=f"{finding}, so it is best to build nothing.")
+def _barely_validated(answer: Answer, control: Control) -> bool:
+    assert isinstance(answer.solution, Solution)
+    validation = answer.solution.validation
+    return validation is None or (validation.samples < _FEW_SAMPLES and control.should_stop())
+
+
+def _with_bound(answer: Answer, bound: float, noise: float) -> Answer:
+    """A bound that passes the profit by a rounding error alone is the profit."""
+    profit = answer.objective
+    assert profit is not None
+    settled = bound <= profit + noise + 1e-12 * abs(profit)
+    return replace(answer, bound=profit if settled else bound)
+
+
+def _build_nothing(*, proved: bool) -> Notice:
+    message = (
+        "No plan makes a profit, so it is best to build nothing."
+        if proved
+        else "No plan was found that makes a profit, so this one builds nothing."
+    )
+    return Notice(code="build_nothing", message=message)

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from worker.solvers.arrays import Floats
-from worker.solvers.competitive_coverage.pricing import Region, T
+from worker.solvers.competitive_coverage.relaxation import Region
 
 _TOTALS = 2
 """Total capacity and the count of plants come first among the things to branch on."""
+_PRIOR = 0.1
+"""The mean drop counts for each choice as if it had been seen over this distance."""
 
 
 def narrowed(region: Region, usage: Floats) -> Region | None:
@@ -28,6 +30,7 @@ def narrowed(region: Region, usage: Floats) -> Region | None:
 class Cut:
     """One side of a choice: the bound's drop there teaches what the choice is worth."""
 
+    region: Region
     choice: int
     side: int
     distance: float
@@ -44,45 +47,53 @@ class Brancher:
 
     def learn(self, cut: Cut, drop: float) -> None:
         self._drops[cut.side, cut.choice] += max(drop, 0.0)
-        self._moves[cut.side, cut.choice] += cut.distance
+        self._moves[cut.side, cut.choice] += max(cut.distance, 0.1)
 
-    def halves(self, region: Region, mix: Floats) -> list[tuple[Region, Cut]]:
+    def untested(self, cut: Cut) -> bool:
+        return not self._moves[cut.side, cut.choice]
+
+    def options(self, region: Region, mix: Floats, most: int) -> list[list[Cut]]:
+        """The most promising ways to cut the region in two, the best first."""
         allowed, limits = region.allowed, region.limits
         mix = np.where(allowed, mix + 1e-9, 0.0)
         mix /= mix.sum(axis=1, keepdims=True)
-        totals = (self._usage[1 : 1 + _TOTALS] * mix).sum(axis=(1, 2))
-        whole, fraction = np.divmod(totals, 1)
+        totals, fraction = np.divmod((self._usage[1 : 1 + _TOTALS] * mix).sum(axis=(1, 2)), 1)
         above = np.append(fraction, 1 - mix.cumsum(axis=1)[:, :-1])
-        below = allowed.cumsum(axis=1)
         splits = np.append(
-            (whole < limits[1:3])
-            & (whole >= -limits[3:])
-            & (abs(fraction - 0.5) < 0.4)
-            & bool(T["agg"]),
-            allowed[:, :-1] & (below[:, :-1] < below[:, -1:]),
+            (-limits[3:] <= totals) & (totals < limits[1:3]) & (abs(fraction - 0.5) < 0.45),
+            allowed[:, :-1] & (allowed.cumsum(axis=1)[:, :-1] < allowed.sum(axis=1)[:, None]),
         )
         distance = np.array([above, 1 - above]).clip(min=1e-9)
-        choice = int(np.where(splits, (distance * self._rates()).prod(axis=0), -1.0).argmax())
-        if choice < _TOTALS:
-            low, high = limits.copy(), limits.copy()
-            low[1 + choice], high[3 + choice] = whole[choice], -whole[choice] - 1
-            regions = Region(allowed, low), Region(allowed, high)
-        else:
-            site, level = divmod(choice - _TOTALS, allowed.shape[1] - 1)
-            small, large = allowed.copy(), allowed.copy()
-            small[site, level + 1 :], large[site, : level + 1] = False, False
-            regions = Region(small, limits), Region(large, limits)
+        promise = np.where(splits, (distance * self._rates()).prod(axis=0), -1.0)
+        ranked = np.argsort(-promise, kind="stable")[:most]
         return [
-            (half, Cut(choice, side, max(distance[side, choice], 0.1)))
-            for side, half in enumerate(regions)
+            [
+                Cut(_half(region, choice, side, totals), choice, side, distance[side, choice])
+                for side in (0, 1)
+            ]
+            for choice in ranked[promise[ranked] >= 0.05 * promise[ranked[0]]].tolist()
         ]
+
+    def expected_drop(self, cut: Cut) -> float:
+        at = cut.side, cut.choice
+        return float(cut.distance * self._drops[at] / self._moves[at])
 
     def _rates(self) -> Floats:
         """The drop for each unit of distance, relative to the mean, which stands in at first."""
-        if not self._drops.any():
-            rates = np.ones(self._drops.shape)
-        else:
-            mean = self._drops.sum() / self._moves.sum()
-            rates = (self._drops / mean + 0.2) / (self._moves + 0.2)
-        rates[:, :_TOTALS][self._moves[:, :_TOTALS] == 0] = 3
+        drops, moves = self._drops[:, _TOTALS:].sum(), self._moves[:, _TOTALS:].sum()
+        relative = self._drops * (moves / drops if drops else 0.0)
+        rates = (relative + _PRIOR) / (self._moves + _PRIOR)
+        rates[:, :_TOTALS][self._moves[:, :_TOTALS] == 0] = 10
         return rates
+
+
+def _half(region: Region, choice: int, side: int, totals: Floats) -> Region:
+    allowed, limits = region.allowed.copy(), region.limits.copy()
+    if choice >= _TOTALS:
+        site, level = divmod(choice - _TOTALS, allowed.shape[1] - 1)
+        allowed[site] &= (np.arange(allowed.shape[1]) > level) == side
+    elif side:
+        limits[3 + choice] = -totals[choice] - 1
+    else:
+        limits[1 + choice] = totals[choice]
+    return Region(allowed, limits)

@@ -14,18 +14,25 @@ import numpy as np
 from worker.solvers.arrays import Floats, Ints
 from worker.solvers.competitive_coverage.branching import Brancher, Cut, narrowed
 from worker.solvers.competitive_coverage.improve import improve, rounded
-from worker.solvers.competitive_coverage.pricing import Descent, Region, Relaxation, T
+from worker.solvers.competitive_coverage.pricing import ROUND, Descent
 from worker.solvers.competitive_coverage.record import Record
+from worker.solvers.competitive_coverage.relaxation import Region, Relaxation, without_limits
+from worker.solvers.competitive_coverage.totals import best_with_each
 
 _QUEUE_BYTES = 300_000_000
 _MOST_DUTIES = 6_000_000
+_ROOT_ROUNDS, _ROOT_PROGRESS = 50, 0.01
+_NODE_ROUNDS, _NODE_PROGRESS = 6, 0.15
+"""A descent takes at most so many rounds, while they close this share of what is left."""
+_NEIGHBORS = 25
+_CHOICES, _TRIAL_STEPS = 6, 30
 
 
 @dataclass(frozen=True, order=True)
 class _Node:
     rank: tuple[float, int]
     region: Region = field(compare=False)
-    prices: Floats = field(compare=False)
+    prices: np.ndarray = field(compare=False)
     cut: Cut = field(compare=False)
 
     @property
@@ -49,8 +56,6 @@ class Search:
         self._plan_bounds: deque[Floats] = deque(maxlen=4)
         self._improved_at = -np.inf
         self.noise = self._relaxation.noise
-        self.nodes = 0
-        self.steps = 0
 
     def run(self) -> float:
         """A bound on all plans. The best one is in the record."""
@@ -86,23 +91,20 @@ class Search:
         dutiful = Descent(relaxation, region, relaxation.with_duties(plain.prices))
         dutiful = self._descend_fully(dutiful)
         helps = plain.bound - dutiful.bound > 0.05 * (plain.bound - self._record.profit)
-        self.duties = helps, (market.margin < 0).mean()
         return dutiful if helps else plain
 
     def _descend_fully(self, descent: Descent) -> Descent:
         history = [descent.bound]
         while descent.bound > self._goal and not self._control.should_stop():
-            descent.run(T["rnd"], self._goal, self._control)
+            descent.run(ROUND, self._goal, self._control)
             self._report(descent.bound)
             self._round(descent)
             if len(history) in (2, 4):
                 self._improve(descent)
             history.append(descent.bound)
-            if len(history) > 4 and history[-4] - history[-1] < 0.01 * (history[-1] - self._goal):
+            fall = history[-4] - history[-1] if len(history) > 4 else np.inf
+            if fall < _ROOT_PROGRESS * (history[-1] - self._goal) or len(history) > _ROOT_ROUNDS:
                 break
-            if len(history) > 50:
-                break
-        self._root_bounds = self._relaxation.plan_bounds(descent.prices)
         self._improve(descent)
         return descent
 
@@ -110,14 +112,12 @@ class Search:
         if node.bound <= self._goal:
             self._set_aside = max(self._set_aside, node.bound)
             return
-        self.nodes += 1
         descent = Descent(self._relaxation, node.region, node.prices)
-        for k in range(T["most"]):
+        for k in range(_NODE_ROUNDS):
             before = descent.bound
-            descent.run(T["rnd"], self._goal, self._control)
-            if k and before - descent.bound <= T["keep"] * (descent.bound - self._goal):
+            descent.run(ROUND, self._goal, self._control)
+            if k and before - descent.bound <= _NODE_PROGRESS * (descent.bound - self._goal):
                 break
-        self.steps += descent.steps
         self._brancher.learn(node.cut, node.bound - max(descent.bound, self._goal))
         if descent.bound > self._goal:
             self._round(descent)
@@ -135,13 +135,12 @@ class Search:
         wide = [relaxation.plan_bounds(descent.prices)]
         while not self._control.should_stop() and descent.bound > self._goal:
             self._improved_at = record.profit
-            only = np.arange(descent.mix.shape[1]) == record.levels[:, None]
-            prices = descent.prices.copy()
-            prices[:5] = 0
+            only = np.arange(len(record.problem.capacity)) == record.levels[:, None]
+            prices = without_limits(descent.prices)
             fitted = Descent(relaxation, Region(only, relaxation.everything.limits), prices)
-            fitted.run(T["rnd"], record.profit, self._control)
+            fitted.run(ROUND, record.profit, self._control)
             self._plan_bounds.append(relaxation.plan_bounds(fitted.prices))
-            if not improve(record, np.array([*wide, *self._plan_bounds]), T["tries"]):
+            if not improve(record, np.array([*wide, *self._plan_bounds]), _NEIGHBORS):
                 return
 
     def _branch(self, descent: Descent, ceiling: float) -> None:
@@ -150,7 +149,7 @@ class Search:
         if bound <= self._goal:
             self._set_aside = max(self._set_aside, bound)
             return
-        with_level = descent.bound + descent.worth - descent.worth.max(axis=1, keepdims=True)
+        with_level = descent.best.paid + best_with_each(descent.best.worth, region.limits)
         hopeful = with_level > self._goal
         self._set_aside = float(with_level[~hopeful].max(initial=self._set_aside))
         left = narrowed(Region(hopeful, region.limits), self._relaxation.usage)
@@ -161,13 +160,32 @@ class Search:
             return
         prices = descent.prices.astype(np.float32)
         full = len(self._queue) * (prices.nbytes + hopeful.size + 1000) > _QUEUE_BYTES
-        for half, cut in self._brancher.halves(left, descent.mix):
-            if region := narrowed(half, self._relaxation.usage):
-                node = _Node((-bound, -next(self._numbers)), region, prices, cut)
+        for cut in self._best_cuts(left, descent):
+            if half := narrowed(cut.region, self._relaxation.usage):
+                node = _Node((-bound, -next(self._numbers)), half, prices, cut)
                 if full:
                     self._stack.append(node)
                 else:
                     heapq.heappush(self._queue, node)
+
+    def _best_cuts(self, region: Region, descent: Descent) -> list[Cut]:
+        """A choice that was never made before gets a short trial on both of its sides."""
+        brancher = self._brancher
+        options = brancher.options(region, descent.mix, _CHOICES)
+        if len(options) == 1:
+            return options[0]
+        for cuts in options:
+            for cut in filter(brancher.untested, cuts):
+                bound = self._goal
+                if half := narrowed(cut.region, self._relaxation.usage):
+                    trial = Descent(self._relaxation, half, descent.prices)
+                    trial.run(_TRIAL_STEPS, self._goal, self._control)
+                    bound = max(trial.bound, bound)
+                brancher.learn(cut, descent.bound - bound)
+        least = 1e-3 * (descent.bound - self._goal)
+        return max(
+            options, key=lambda cuts: np.prod([brancher.expected_drop(c) / least + 1 for c in cuts])
+        )
 
     def _settle(self, levels: Ints, bound: float) -> None:
         if (

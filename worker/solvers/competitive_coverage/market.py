@@ -9,7 +9,7 @@ and it takes at most one of the two.
 An offer is one site's chance to sell one part.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,7 +19,8 @@ from worker.solvers.competitive_coverage.scenarios import Scenarios
 from worker.solvers.kernels import kernel
 
 
-class Market(NamedTuple):
+@dataclass(frozen=True)
+class Market:
     start: Ints
     """Scenarios × (sites + 1): where each site's offers begin."""
     part: np.ndarray
@@ -34,7 +35,6 @@ class Market(NamedTuple):
 def market_of(problem: Problem, scenarios: Scenarios, sites: Ints) -> Market:
     """Sites that are not among `sites` make no offers."""
     shape = (len(scenarios.price), len(problem.unit_cost) + 1)
-    in_play = np.isin(np.arange(shape[1] - 1), sites)
     lanes = int(np.isfinite(problem.transport).sum(axis=1)[sites].sum())
     # The most that there can be. Memory that is never written is never taken.
     room = shape[0] * lanes * (1 if problem.whole else 2)
@@ -47,64 +47,70 @@ def market_of(problem: Problem, scenarios: Scenarios, sites: Ints) -> Market:
         whole=problem.whole,
     )
     making = problem.unit_cost * problem.to_order
-    share = np.zeros(problem.transport.shape, dtype=np.int8)
+    halves = np.zeros(problem.transport.shape, dtype=np.int8)
     rule = problem.sensitivity, problem.whole_below, problem.half_up_to
-    for s, price in enumerate(scenarios.price):
-        _find_shares(problem.distance, problem.transport, in_play, price, *rule, share)
-        _add_offers(market, s, share, scenarios.demand[s], price - making, problem.transport)
-    count = market.start[-1, -1]
-    return market._replace(part=market.part[:count], margin=market.margin[:count])
+    count = 0
+    for price, demand, start, size in zip(
+        scenarios.price, scenarios.demand, market.start, market.size, strict=True
+    ):
+        _find_shares(problem.distance, problem.transport, sites, price, *rule, halves)
+        size[::2] = demand / 2 * (halves == 1).any(axis=0)
+        size[1::2] = demand if problem.whole else demand - size[::2]
+        start[0], offers = count, (start, market.part, market.margin)
+        _add_offers(halves, size, price - making, problem.transport, problem.whole, *offers)
+        count = start[-1]
+    return replace(market, part=market.part[:count], margin=market.margin[:count])
+
+
+def margins_of(market: Market, s: int, sites: Ints) -> Floats:
+    """Parts × (`sites` + 1): the margins in scenario s, −∞ with no offer, and 0 for no sale."""
+    margins = np.full((market.size.shape[1], len(sites) + 1), -np.inf)
+    margins[:, -1] = 0
+    _spread_out(market.start[s], market.part, market.margin, sites, margins)
+    return margins
 
 
 @kernel
 def _find_shares(
     distance: Floats,
     transport: Floats,
-    in_play: np.ndarray,
+    sites: Ints,
     price: float,
     sensitivity: Floats,
     whole_below: Floats,
     half_up_to: Floats,
     halves: np.ndarray,
 ) -> None:
-    for i in range(len(in_play)):
-        if in_play[i]:
-            for j in range(len(sensitivity)):
-                score = sensitivity[j] * distance[i, j] + (1 - sensitivity[j]) * price
-                won = (score < whole_below[j]) + (score <= half_up_to[j])
-                halves[i, j] = won if transport[i, j] < np.inf else 0
+    for i in sites:
+        for j in range(len(sensitivity)):
+            score = sensitivity[j] * distance[i, j] + (1 - sensitivity[j]) * price
+            won = (score < whole_below[j]) + (score <= half_up_to[j])
+            halves[i, j] = won if transport[i, j] < np.inf else 0
 
 
 @kernel
 def _add_offers(
-    market: Market, s: int, halves: np.ndarray, demand: Floats, earned: Floats, transport: Floats
+    halves: np.ndarray,
+    size: Floats,
+    earned: Floats,
+    transport: Floats,
+    whole: bool,
+    start: Ints,
+    part: np.ndarray,
+    margin: Floats,
 ) -> None:
-    sites, customers = halves.shape
-    size = market.size[s]
-    for i in range(sites):
-        for j in range(customers):
-            if halves[i, j] == 1:
-                size[2 * j] = demand[j] / 2
-    for j in range(customers):
-        size[2 * j + 1] = demand[j] if market.whole else demand[j] - size[2 * j]
-    count = market.start[s - 1, sites] if s else 0
-    for i in range(sites):
-        market.start[s, i] = count
-        for j in range(customers):
-            first = halves[i, j] // 2 if market.whole else 0
-            for part in range(2 * j + first, 2 * j + halves[i, j]):
-                if size[part] > 0:
-                    market.part[count] = part
-                    market.margin[count] = earned[i] - transport[i, j]
+    count = start[0]
+    for i in range(len(halves)):
+        for j in range(halves.shape[1]):
+            for p in range(2 * j + (whole and halves[i, j] == 2), 2 * j + halves[i, j]):
+                if size[p] > 0:
+                    part[count], margin[count] = p, earned[i] - transport[i, j]
                     count += 1
-    market.start[s, sites] = count
+        start[i + 1] = count
 
 
 @kernel
-def margins_of(market: Market, s: int, sites: Ints) -> Floats:
-    """Parts × `sites`: the margins in scenario s, and −∞ where there is no offer."""
-    margins = np.full((market.size.shape[1], len(sites)), -np.inf)
-    for column, i in enumerate(sites):
-        for offer in range(market.start[s, i], market.start[s, i + 1]):
-            margins[market.part[offer], column] = market.margin[offer]
-    return margins
+def _spread_out(start: Ints, part: np.ndarray, margin: Floats, sites: Ints, table: Floats) -> None:
+    for column in range(len(sites)):
+        for offer in range(start[sites[column]], start[sites[column] + 1]):
+            table[part[offer], column] = margin[offer]

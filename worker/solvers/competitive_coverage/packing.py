@@ -1,112 +1,133 @@
 """The customers' choice under `whole`, which is a packing problem: a good packing, quickly.
 
-Arrays are customers × (plants + 1). The last column leaves the customer unserved, and a lane that
-does not exist has a value of −∞.
+Split flows put a price on each plant's room. At those prices the plants are filled one after
+another, the dearest first, each by a knapsack. Exchanges of customers then mend what is left.
 """
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from worker.solvers.arrays import Floats, Ints
-from worker.solvers.kernels import kernel
+from worker.solvers.competitive_coverage.packing_moves import best_subset, exchange
+from worker.solvers.competitive_coverage.split import split_flows
 
-_MOST_PARTNERS = 200
+_VOLUME_WORTH = 3
+"""Here volume is weighed against margin: a unit counts as so many spreads of the margins."""
+_CORE = 18
+"""The closest calls of a plant's knapsack, of which every combination is tried."""
+_TURN = 0.3
+"""The share of the plants that are filled before the prices are found again."""
 _MOST_PASSES = 12
 
 
-@kernel
-def rounded(flow: Floats, weight: Floats, room: Floats, order: Ints) -> Ints:
-    """Send each customer where most of it flows, if it fits. This uses up `room`."""
-    k = flow.shape[1]
-    choice = np.full(len(flow), k, dtype=np.int64)
-    for j in order:
-        most = 0.0
-        for a in range(k):
-            if flow[j, a] > most and weight[j, a] <= room[a]:
-                choice[j], most = a, flow[j, a]
-        room[choice[j]] -= weight[j, choice[j]]
+@dataclass(frozen=True)
+class Packing:
+    """Customers, the largest first, × (plants + 1). The last column leaves a customer unserved."""
+
+    margin: Floats
+    """−∞ with no offer."""
+    weight: Floats
+    value: Floats
+    """Margin × weight."""
+    capacity: Floats
+
+    def part(self, customers: Ints, columns: Ints) -> "Packing":
+        cells = np.ix_(customers, columns)
+        return Packing(
+            self.margin[cells], self.weight[cells], self.value[cells], self.capacity[columns]
+        )
+
+    def room_left(self, choice: Ints) -> Floats:
+        return self.capacity - np.bincount(choice, picked(self.weight, choice), len(self.capacity))
+
+
+def picked(table: Floats, choice: Ints) -> Floats:
+    return table[np.arange(len(choice)), choice]
+
+
+def packed(packing: Packing) -> Ints:
+    """A column for each customer. None could take more from a plant that has room for it."""
+    weight, margins = packing.weight, packing.margin[packing.weight > 0]
+    spread = float(np.ptp(margins) or abs(margins[0]) or 1.0)
+    worth = max(-float(margins.min()), 0.0) + _VOLUME_WORTH * spread
+    score = packing.value + worth * weight
+    choice = _filled_in_turn(packing, score, worth)
+    room = packing.room_left(choice)
+    for _ in range(_MOST_PASSES):
+        if not _exchanged(score, weight, room, choice):
+            break
+    while True:
+        larger = (weight > picked(weight, choice)[:, None]) & (weight <= room)
+        if not larger.any():
+            return choice
+        j, a = np.unravel_index(np.where(larger, score, -np.inf).argmax(), larger.shape)
+        choice[j] = a
+        room = packing.room_left(choice)
+
+
+def _room_prices(packing: Packing, worth: float) -> Floats:
+    """Let each customer split its largest share; those left out then settle for the smaller."""
+    weight = packing.weight
+    size = weight.max(axis=1)
+    smaller = np.where(weight > 0, weight, size[:, None]).min(axis=1)
+    for _ in range(2):
+        margin = np.where((weight == size[:, None]) | (weight == 0), packing.margin, -np.inf)
+        flow, plants = split_flows(margin, size, packing.capacity[:-1])
+        settling = (flow.sum(axis=1) < size / 2) & (smaller < size)
+        if not settling.any():
+            break
+        size = np.where(settling, smaller, size)
+    return np.append((plants["price"] + worth * plants["sold_out"])[:-1], 0.0)
+
+
+def _filled_in_turn(packing: Packing, score: Floats, worth: float) -> Ints:
+    k = len(packing.capacity) - 1
+    choice, plants = np.full(len(score), k), np.arange(k + 1)
+    while len(plants) > 1:
+        waiting = np.flatnonzero(choice == k)
+        rest = packing.part(waiting, plants)
+        prices, scores = _room_prices(rest, worth), score[np.ix_(waiting, plants)]
+        order = np.append(np.argsort(-prices[:-1], kind="stable"), len(plants) - 1)
+        priced = (scores - prices * rest.weight)[:, order]
+        best_later = np.maximum.accumulate(priced[:, ::-1], axis=1)[:, -2::-1]
+        turn = min(max(int(len(plants) * _TURN), 2), len(plants) - 1)
+        for a, elsewhere in zip(order[:turn], best_later.T, strict=False):
+            gain = scores[:, a] - elsewhere
+            free = ((gain > 0) & (choice[waiting] == k)).nonzero()[0]
+            taken = _knapsack(gain[free], rest.weight[free, a], rest.capacity[a])
+            choice[waiting[free[taken]]] = plants[a]
+        plants = np.delete(plants, order[:turn])
     return choice
 
 
-@kernel
-def exchange(score: Floats, weight: Floats, room: Floats, choice: Ints, noise: float) -> None:
-    """Raise the total score by moving a customer to a plant, and one of that plant's elsewhere."""
-    customers, columns = score.shape
-    for _ in range(_MOST_PASSES):
-        first, members = _by_plant(choice, columns)
-        exits = np.empty(customers, dtype=np.int64)
-        hope = np.full(columns, -np.inf)
-        swap_hope = np.full((columns, columns), -np.inf)
-        for j in range(customers):
-            a, exits[j] = choice[j], columns - 1
-            for b in range(columns):
-                swap_hope[a, b] = max(swap_hope[a, b], score[j, b] - score[j, a])
-                if b != a and weight[j, b] <= room[b] and score[j, b] > score[j, exits[j]]:
-                    exits[j] = b
-            hope[a] = max(hope[a], score[j, exits[j]] - score[j, a])
-        moved = False
-        for j in range(customers):
-            a = choice[j]
-            best, target, partner, refuge = noise, -1, -1, -1
-            for b in range(columns):
-                gain, lacking = score[j, b] - score[j, a], weight[j, b] - room[b]
-                if b == a or gain + max(hope[b], swap_hope[b, a], 0.0) <= best:
-                    continue
-                if lacking <= 0 and gain > best:
-                    best, target, partner = gain, b, -1
-                if lacking <= 0 or gain + max(hope[b], swap_hope[b, a]) <= best:
-                    continue
-                count = first[b + 1] - first[b]
-                begin = first[b] + j % max(count - _MOST_PARTNERS + 1, 1)
-                for other in members[begin : begin + min(count, _MOST_PARTNERS)]:
-                    if choice[other] != b or weight[other, b] < lacking:
-                        continue
-                    for c in (a, exits[other]):
-                        total = gain + score[other, c] - score[other, b]
-                        free = room[c] + (weight[j, a] if c == a else 0.0)
-                        if total > best and c != b and weight[other, c] <= free:
-                            best, target, partner, refuge = total, b, other, c
-            if target >= 0:
-                moved = True
-                _move(j, target, weight, room, choice)
-                if partner >= 0:
-                    _move(partner, refuge, weight, room, choice)
-        if not moved:
-            return
+def _knapsack(gain: Floats, weight: Floats, capacity: float) -> Ints:
+    rate = gain / weight
+    order = np.argsort(-rate, kind="stable")
+    fitting = int(np.searchsorted(weight[order].cumsum(), capacity, side="right"))
+    if fitting == len(order):
+        return order
+    regret = np.abs(gain - rate[order[fitting]] * weight)[order]
+    # Half of the core from each side of the break, so that loads can be traded both ways.
+    inside = np.argsort(regret[:fitting], kind="stable")
+    outside = fitting + np.argsort(regret[fitting:], kind="stable")
+    given = min(fitting, max(_CORE // 2, _CORE - len(outside)))
+    sure, close = order[inside[given:]], order[np.append(inside[:given], outside[: _CORE - given])]
+    lists = np.empty((3, 3, 2 ** (_CORE - _CORE // 2)))
+    subset = best_subset(gain[close], weight[close], max(capacity - weight[sure].sum(), 0), lists)
+    return np.append(sure, close[subset >> np.arange(len(close)) & 1 == 1])
 
 
-@kernel
-def top_up(weight: Floats, value: Floats, room: Floats, choice: Ints) -> None:
-    """Move customers until none could take more from a plant that has room for it."""
-    moved = True
-    while moved:
-        moved = False
-        for j in range(len(choice)):
-            best, now = -1, weight[j, choice[j]]
-            for a in range(len(room)):
-                if now < weight[j, a] <= room[a] and (best < 0 or value[j, a] > value[j, best]):
-                    best = a
-            if best >= 0:
-                _move(j, best, weight, room, choice)
-                moved = True
-
-
-@kernel
-def _move(j: int, target: int, weight: Floats, room: Floats, choice: Ints) -> None:
-    room[choice[j]] += weight[j, choice[j]]
-    room[target] -= weight[j, target]
-    choice[j] = target
-
-
-@kernel
-def _by_plant(choice: Ints, columns: int) -> tuple[Ints, Ints]:
-    """The customers in the order of their plants, and where each plant's begin."""
-    first = np.zeros(columns + 1, dtype=np.int64)
-    for a in choice:
-        first[a] += 1
-    for a in range(columns):
-        first[a + 1] += first[a]
-    members = np.empty(len(choice), dtype=np.int64)
-    for j, a in enumerate(choice):
-        first[a] -= 1
-        members[first[a]] = j
-    return first, members
+def _exchanged(score: Floats, weight: Floats, room: Floats, choice: Ints) -> bool:
+    """One pass of `exchange`; False if it moved nobody."""
+    rise = score - picked(score, choice)[:, None]
+    elsewhere = (weight <= room) & (np.arange(len(room)) != choice[:, None])
+    exits = np.where(elsewhere, rise, -np.inf).argmax(axis=1)
+    members = np.lexsort((-picked(weight, choice), choice))
+    first = np.searchsorted(choice[members], np.arange(len(room) + 1))
+    used = np.flatnonzero(np.diff(first))
+    hope = np.zeros((len(room), len(room)))
+    ways_out = np.maximum(rise, np.where(elsewhere, rise, -np.inf).max(axis=1, keepdims=True))
+    hope[used] = np.maximum.reduceat(ways_out[members], first[used])
+    noise = 1e-12 * float(score.max())
+    return exchange(score, weight, room, choice, members, first, exits, hope, noise)

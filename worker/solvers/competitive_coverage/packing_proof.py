@@ -4,152 +4,163 @@ Volume: no plant can add more than the largest sum of the remaining customers th
 Margin: for any plant prices u ≥ 0 and reward r ≥ 0, a packing of at least volume V earns at most
 
     Σ_j max_a (value[j,a] + (r − u[a])·weight[j,a])  +  Σ_a u[a]·room[a]  −  r·V.
-
-The arrays are those of `packing`, with the largest customers first.
 """
+
+from typing import Any
 
 import numpy as np
 
 from worker.solvers.arrays import Floats, Ints
+from worker.solvers.competitive_coverage.packing import Packing, picked
 from worker.solvers.kernels import kernel
 
+_MOST_CUSTOMERS = 80
 _MOST_SUMS = 16_384
 _PRICE_STEPS = 60
+_ROUNDING = 1e-11
+_DEPTH = np.dtype(
+    [("tried", np.int64)]
+    + [(name, float) for name in ("volume", "earned", "room", "weights", "values", "priced")]
+)
+"""For customer j: the columns tried, the totals and its plant's room before it, and the sums of
+the best weights, values and priced values from it on."""
+
+
+def proved_best(packing: Packing, start: Ints, effort: int) -> Ints | None:
+    """The best packing, or None if `effort` steps do not prove one."""
+    weight, value, capacity = packing.weight, packing.value, packing.capacity
+    if len(start) > _MOST_CUSTOMERS:
+        return None
+    volume, values = picked(weight, start).sum(), picked(value, start)
+    best = np.array([volume, values.sum(), _ROUNDING * volume, _ROUNDING * np.abs(values).sum()])
+    prices = np.zeros((3, len(capacity)))
+    _find_prices(weight, value, capacity, volume, values.sum(), *prices)
+    priced = value + (prices[0, -1] - prices[0]) * weight
+    path = np.zeros(len(start) + 1, _DEPTH)
+    for name, table in (("weights", weight), ("values", value), ("priced", priced)):
+        path[name] = _from_each_on(table.max(axis=1))
+    sums = np.zeros((len(capacity) - 1, min(effort // 20, _MOST_SUMS)))
+    ends = np.zeros((len(sums), len(start) + 2), dtype=np.int64)
+    _list_loads(weight, capacity, sums, ends)
+    preference, choice = np.argsort(-priced, axis=1, kind="stable"), start.copy()
+    bounds = prices[0], _from_each_on(weight), sums, ends
+    steps = effort // len(capacity)
+    done = _try_all(weight, value, capacity.copy(), *bounds, preference, path, choice, best, steps)
+    return choice if done else None
+
+
+def _from_each_on(table: Floats) -> Floats:
+    sums = np.zeros((len(table) + 1, *table.shape[1:]))
+    sums[:-1] = table[::-1].cumsum(axis=0)[::-1]
+    return sums
 
 
 @kernel
-def subset_sums(weight: Floats, capacity: Floats, most: int) -> tuple[Floats, Ints]:
+def _list_loads(weight: Floats, capacity: Floats, sums: Floats, ends: Ints) -> None:
     """For each plant, the sorted loads that the last customers can make, as far as they are few.
 
     Those of customers j and later are `sums[a, ends[a, j + 1] : ends[a, j]]`, or empty if unknown.
     """
-    customers, k = len(weight), len(capacity) - 1
-    sums = np.empty((k, min(most, _MOST_SUMS)))
-    ends = np.zeros((k, customers + 2), dtype=np.int64)
-    for a in range(k):
-        row = sums[a]
-        row[0], ends[a, customers] = 0.0, 1
-        for j in range(customers - 1, -1, -1):
+    for a in range(len(sums)):
+        ends[a, len(weight)] = 1
+        for j in range(len(weight) - 1, -1, -1):
             low, end = ends[a, j + 2], ends[a, j + 1]
             count, without, with_it = end, low, low
-            while end + 2 * (end - low) <= len(row) and with_it < end:
-                load = row[with_it] + weight[j, a]
-                if without < end and row[without] <= load:
-                    load, without = row[without], without + 1
+            while end + 2 * (end - low) <= sums.shape[1] and with_it < end:
+                load = sums[a, with_it] + weight[j, a]
+                if without < end and sums[a, without] <= load:
+                    load, without = sums[a, without], without + 1
                 else:
                     with_it += 1
-                if load <= capacity[a] and (count == end or load > row[count - 1]):
-                    row[count], count = load, count + 1
+                if load <= capacity[a] and (count == end or load > sums[a, count - 1]):
+                    sums[a, count], count = load, count + 1
             ends[a, j] = count
-    return sums, ends
 
 
 @kernel
-def plant_prices(
-    weight: Floats, value: Floats, capacity: Floats, volume: float, earned: float
-) -> Floats:
-    """Prices, and the reward in the last place, that bring the margin bound near `earned`."""
-    k = len(capacity) - 1
-    prices, best, slope = np.zeros(k + 1), np.zeros(k + 1), np.zeros(k + 1)
-    least, pace = np.inf, 1.5
+def _find_prices(
+    weight: Floats,
+    value: Floats,
+    capacity: Floats,
+    volume: float,
+    earned: float,
+    best: Floats,
+    prices: Floats,
+    slope: Floats,
+) -> None:
+    """Subgradient steps for u, with r in the last place, that bring the bound near `earned`."""
+    k, least, pace = len(capacity) - 1, np.inf, 1.5
     for _ in range(_PRICE_STEPS):
-        bound = 0.0
+        bound, norm = 0.0, 0.0
         for a in range(k + 1):
             slope[a] = capacity[a] if a < k else -volume
             bound += prices[a] * slope[a]
         for j in range(len(weight)):
             pick, most = k, 0.0
             for a in range(k):
-                priced = value[j, a] + (prices[k] - prices[a]) * weight[j, a]
-                if priced > most:
-                    pick, most = a, priced
+                if value[j, a] + (prices[k] - prices[a]) * weight[j, a] > most:
+                    pick, most = a, value[j, a] + (prices[k] - prices[a]) * weight[j, a]
             bound += most
             slope[pick] -= weight[j, pick]
             slope[k] += weight[j, pick]
-        if bound < least:
-            least, best = bound, prices.copy()
-        else:
-            pace *= 0.93
-        norm = 0.0
         for a in range(k + 1):
-            norm += slope[a] ** 2 if prices[a] > 0 or slope[a] < 0 else 0.0
-        if norm <= (1e-6 * volume) ** 2 or bound <= earned:
-            break
+            best[a] = prices[a] if bound < least else best[a]
+            norm += slope[a] * slope[a] if prices[a] > 0 or slope[a] < 0 else 0.0
+        if norm <= 1e-8 * volume * volume or bound <= earned:
+            return
+        least, pace = min(least, bound), pace if bound < least else 0.93 * pace
         for a in range(k + 1):
             prices[a] = max(prices[a] - pace * (bound - earned) / norm * slope[a], 0.0)
-    return best
 
 
 @kernel
-def try_all(
+def _try_all(
     weight: Floats,
     value: Floats,
-    capacity: Floats,
+    room: Floats,
     prices: Floats,
     ahead: Floats,
-    loads: tuple[Floats, Ints],
+    sums: Floats,
+    ends: Ints,
     preference: Ints,
+    path: Any,
     choice: Ints,
-    record: Floats,
-    nodes: int,
+    best: Floats,
+    steps: int,
 ) -> bool:
-    """Improve `choice`, and say whether it is now the best.
+    """Improve `choice`, and say whether the search came to its end.
 
-    `record` holds its volume and its margin, then the rounding error of each. Row j of `ahead` sums
-    up customers j and later: each plant's weights, then the best weights, the best values, and the
-    best values at the prices. `preference` is each customer's order of trying the columns.
+    `best` holds its volume and its margin, then the rounding error of each.
     """
-    customers, k = len(weight), len(capacity) - 1
-    sums, ends = loads
-    room, path = capacity.copy(), np.zeros(customers + 1, dtype=np.int64)
-    volume, earned = np.zeros(customers + 1), np.zeros(customers + 1)
-    room_before = np.zeros(customers + 1)
-    j = 0
-    for _ in range(nodes):
-        fill, worth = 0.0, 0.0
+    j, k = 0, len(room) - 1
+    for _ in range(steps):
+        here, fill, worth = path[j], 0.0, 0.0
         for a in range(k):
-            fits = _largest_load(sums[a], ends[a, j + 1], ends[a, j], min(room[a], ahead[j, a]))
+            fits, low, high = min(room[a], ahead[j, a]), ends[a, j + 1], ends[a, j]
+            while high - low > 1:
+                middle = (low + high) // 2
+                low, high = (middle, high) if sums[a, middle] <= room[a] else (low, middle)
+            fits = sums[a, low] if low < high else fits
             fill, worth = fill + fits, worth + prices[a] * fits
-        reachable = volume[j] + min(fill, ahead[j, k])
-        needed = record[0] - record[2] - volume[j]
-        priced = ahead[j, k + 2] + worth - prices[k] * (record[0] - volume[j])
-        promising = reachable > record[0] + record[2] or (
-            reachable - volume[j] >= needed
-            and earned[j] + min(ahead[j, k + 1], priced) > record[1] + record[3]
-        )
-        if promising and j == customers:
-            if volume[j] > record[0] + record[2] or earned[j] > record[1]:
-                record[0], record[1] = volume[j], earned[j]
-                for other in range(customers):
-                    choice[other] = preference[other, path[other]]
-            promising = False
-        path[j] = -1 if promising else k
-        while True:
-            path[j] += 1
-            if path[j] > k:
+        more = here.volume + min(fill, here.weights) - best[0]
+        priced = here.priced + worth - prices[k] * (best[0] - here.volume)
+        richer = here.earned + min(here.values, priced) > best[1] + best[3]
+        promising = more > best[2] or (more >= -best[2] and richer)
+        if promising and j == len(choice):
+            best[0], best[1] = here.volume, here.earned
+            for other in range(j):
+                choice[other] = preference[other, path[other].tried]
+        here.tried, a = -1 if promising and j < len(choice) else k, -1
+        while a < 0 or value[j, a] == -np.inf or weight[j, a] > room[a]:
+            while path[j].tried == k:
                 j -= 1
                 if j < 0:
                     return True
-                room[preference[j, path[j]]] = room_before[j]
-                continue
-            a = preference[j, path[j]]
-            if value[j, a] > -np.inf and weight[j, a] <= room[a]:
-                break
-        room_before[j] = room[a]
-        room[a] -= weight[j, a]
-        volume[j + 1], earned[j + 1] = volume[j] + weight[j, a], earned[j] + value[j, a]
+                room[preference[j, path[j].tried]] = path[j].room
+            path[j].tried += 1
+            a = preference[j, path[j].tried]
+        path[j].room, room[a] = room[a], room[a] - weight[j, a]
+        path[j + 1].volume = path[j].volume + weight[j, a]
+        path[j + 1].earned = path[j].earned + value[j, a]
         j += 1
     return False
-
-
-@kernel
-def _largest_load(sums: Floats, low: int, high: int, room: float) -> float:
-    if low == high:
-        return room
-    while high - low > 1:
-        middle = (low + high) // 2
-        if sums[middle] <= room * (1 + 1e-13):
-            low = middle
-        else:
-            high = middle
-    return sums[low]

@@ -87,7 +87,7 @@ def build(instance: Instance) -> Problem:
         half_up_to=(worst if instance.choice_rule == "banded" else best) * SLACK,
         unit_cost=_own_or_shared(instance, "unit_cost"),
         fixed_cost=fixed_cost,
-        allowed=np.where(level == 0, status != "open", status != "closed"),
+        allowed=np.where(level == 0, status != "open", status != "closed").copy(order="C"),
         usage=np.array([fixed_cost, level, level > 0], dtype=float),
         limits=_limits(instance, fixed_cost),
     )

@@ -58,6 +58,10 @@ class Record:
             self.control.save(profit.value, partial(self._costed, self.levels, effort))
         return profit
 
+    def answer(self) -> Answer:
+        """The best plan, costed on the search's own scenarios."""
+        return self._costed(self.levels, QUICK)
+
     def _costed(self, levels: Ints, effort: int) -> Answer:
         return evaluate(self.problem, levels, [self.scenarios], effort, Control())[0]
 

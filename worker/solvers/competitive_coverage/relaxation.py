@@ -8,169 +8,139 @@ By max-flow/min-cut, the customers take the most that they can exactly when each
 Under `whole` the same holds in a weaker form: a plant has less room left than its largest offer, or
 each of its customers takes at least the plant's share from some plant.
 
-Three kinds of constraint are priced (Lagrangian relaxation): a part is sold once, the limits on
-the plan, and the duty of a slack plant. What is left is a knapsack for each site, level and state.
-The prices are one vector: limits, then parts by scenario, then duties by offer. Without the duties
-it is the single-level bound. Any prices ≥ 0 give a true bound.
+Three kinds of constraint are priced (Lagrangian relaxation): the limits on the plan, that a part
+is sold once, and the duties of a slack plant. What is left is a knapsack for each site, level and
+state. The prices are one vector: limits, then parts by scenario, then duties by offer. Without the
+duties it is the single-level bound. Any prices ≥ 0 give a true bound.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
 from worker.solvers.arrays import Bools, Floats, Ints
-from worker.solvers.competitive_coverage.knapsack import THRESHOLD, TIED, VALUE, best_loads
+from worker.solvers.competitive_coverage import subproblems
+from worker.solvers.competitive_coverage.knapsack import LOAD
 from worker.solvers.competitive_coverage.market import Market
-from worker.solvers.kernels import kernel
+from worker.solvers.competitive_coverage.problem import Problem
+from worker.solvers.competitive_coverage.totals import best_levels
 
 LIMITS = 5
 """At most so much money, capacity and plants; at least so much capacity and so many plants."""
-_SLACK, _SOLD_OUT = 0, 1
 
 
-class Plants(NamedTuple):
-    cost: Floats
-    """Sites × levels."""
-    usage: Floats
-    """Limits × sites × levels."""
-    unit_capacity: float
-    spare: Floats
-    """Scenarios × sites: the room that a sold-out plant may have left."""
+@dataclass(frozen=True)
+class Region:
+    """A set of plans: the levels left to each site, and the `LIMITS` that their sums obey."""
+
+    allowed: Bools
+    limits: Floats
 
 
-class Workspace(NamedTuple):
+@dataclass(frozen=True)
+class Priced:
+    bound: float
+    paid: float
+    """The part of the bound that is the same for every plan."""
     worth: Floats
     """Sites × levels: what each adds to the bound."""
     levels: Ints
     """The best level of each site."""
-    loads: Floats
-    """Scenarios × sites × states × levels: see `best_loads`."""
-    charge: Floats
-    """Scenarios × states × parts: what the prices take off a unit's margin."""
-    pile: Floats
-    sold: Floats
-    """States × parts."""
 
 
-@kernel
-def bound_at(
-    market: Market, plants: Plants, work: Workspace, allowed: Bools, limits: Floats, prices: Floats
-) -> float:
-    """The bound at these prices. It fills in `work`."""
-    scenarios, parts = market.size.shape
-    sites, levels = allowed.shape
-    worth, loads = work.worth, work.loads
-    duties = prices[LIMITS + scenarios * parts :]
-    bound = 0.0
-    for r in range(LIMITS):
-        bound += prices[r] * limits[r]
-    for i in range(sites):
-        for m in range(levels):
-            worth[i, m] = -plants.cost[i, m] if allowed[i, m] else -np.inf
-            for r in range(LIMITS):
-                worth[i, m] -= prices[r] * plants.usage[r, i, m]
-    for s in range(scenarios):
-        chance = market.chance[s]
-        bound += chance * _charges(market, s, prices[LIMITS + s * parts :], duties, work.charge[s])
-        for i in range(sites):
-            if allowed[i, 1:].any():
-                _site_loads(market, plants, work, s, i, allowed[i], duties)
-                for m in range(1, levels):
-                    if allowed[i, m]:
-                        slack = loads[s, i, _SLACK, m, VALUE]
-                        worth[i, m] += chance * max(slack, loads[s, i, _SOLD_OUT, m, VALUE])
-    for i in range(sites):
-        work.levels[i] = worth[i].argmax()
-        bound += worth[i, work.levels[i]]
-    return bound
+class Relaxation:
+    def __init__(self, problem: Problem, market: Market) -> None:
+        self._market, self._cost, self._capacity = market, problem.plant_cost, problem.capacity
+        self.usage = np.concatenate([problem.usage, -problem.usage[1:]])
+        """Limits × sites × levels."""
+        self.everything = Region(problem.allowed, np.append(problem.limits, [0.0, 0.0]))
+        (scenarios, parts), (sites, levels) = market.size.shape, problem.allowed.shape
+        sales = min(self._capacity[1:].mean(), market.chance @ market.size.sum(axis=1)) or 1.0
+        self.margin = float(market.margin.max(initial=0.0))
+        self.noise = 1e-12 * sites * sales * self.margin
+        """Bounds and profits that differ by less may be equal but for rounding."""
+        # A limit is measured in typical plants and weighs one's sales, so all prices move alike.
+        typical = np.median(np.abs(self.usage[:, :, 1:]), axis=(1, 2))
+        unit = np.where(typical > 0, typical, self.usage.max(axis=(1, 2)))
+        self._unit = np.where(unit > 0, unit, 1.0)
+        self._scaled = self.usage.reshape(LIMITS, -1) / self._unit[:, None]
+        self.mass = np.append(np.full(LIMITS, sales), market.size * market.chance[:, None])
+        """The bound's slope in each price is its excess times this."""
+        self._plain = len(self.mass)
+        self._first_level = np.arange(sites) * levels
+        self._spare = _largest_offers(market) if market.whole else np.zeros((scenarios, sites))
+        self._charge, self._met = np.empty((scenarios, 2, parts)), np.empty(parts)
+        self._loads = np.zeros((scenarios, sites, 2, levels), LOAD)
+        self._pile = np.empty((2, parts + 1))
 
-
-@kernel
-def _charges(market: Market, s: int, price: Floats, duties: Floats, charge: Floats) -> float:
-    """Fill in each part's charge: its price, less the reward for meeting others' duties."""
-    size, part, reward = market.size[s], market.part, charge[_SLACK]
-    reward[:] = 0.0
-    if len(duties):
-        for offer in range(market.start[s, 0], market.start[s, -1]):
-            reward[part[offer]] += duties[offer]
-    total = 0.0
-    for p in range(len(size)):
-        total += price[p] * size[p]
-    if market.whole:  # a customer's one price is that of part 2j + 1, which is twice as large
-        for p in range(0, len(size), 2):
-            for_half, for_all = reward[p], reward[p + 1] + reward[p] / 2
-            for state in (_SLACK, _SOLD_OUT):
-                charge[state, p] = 2 * price[p + 1] - for_half
-                charge[state, p + 1] = price[p + 1] - for_all
-    else:
-        for p in range(len(size)):
-            charge[_SOLD_OUT, p], charge[_SLACK, p] = price[p], price[p] - reward[p]
-    return total
-
-
-@kernel
-def _site_loads(
-    market: Market, plants: Plants, work: Workspace, s: int, i: int, wanted: Bools, duties: Floats
-) -> None:
-    first, last = market.start[s, i], market.start[s, i + 1]
-    part, margin, size = market.part[first:last], market.margin[first:last], market.size[s]
-    gain, weight, loads = work.pile[2, : len(part)], work.pile[3, : len(part)], work.loads[s, i]
-    for e in range(len(part)):
-        weight[e] = size[part[e]]
-    for state in range(2 if len(duties) else 1):
-        charge = work.charge[s, state]
-        for e in range(len(part)):
-            gain[e] = margin[e] - charge[part[e]]
-        spare = plants.spare[s, i] if state == _SOLD_OUT else np.inf
-        best_loads(gain, weight, wanted, plants.unit_capacity, spare, loads[state], work.pile)
-    owed, own = 0.0, duties[first:last]
-    for e in range(len(own)):
-        owed += own[e] * weight[e]
-    for m in range(len(wanted)):
-        loads[_SLACK, m, VALUE] -= owed
-        if not len(duties):
-            loads[_SOLD_OUT, m, VALUE] = -np.inf
-
-
-@kernel
-def excess_at(
-    market: Market, plants: Plants, work: Workspace, limits: Floats, excess: Floats
-) -> None:
-    """By what fraction the choices of the last `bound_at` break each priced constraint."""
-    scenarios, parts = market.size.shape
-    duties, sold = excess[LIMITS + scenarios * parts :], work.sold
-    slack = np.zeros(len(work.levels), dtype=np.bool_)
-    for r in range(LIMITS):
-        excess[r] = -limits[r]
-        for i, m in enumerate(work.levels):
-            excess[r] += plants.usage[r, i, m]
-    for s in range(scenarios):
-        sold[:] = 0.0
-        for i, m in enumerate(work.levels):
-            slack[i] = m > 0 and _sell(market, work, s, i, m) == _SLACK
-        oversold, met = excess[LIMITS + s * parts :], sold[_SLACK]
-        for p in range(parts):
-            oversold[p] = sold[_SLACK, p] + sold[_SOLD_OUT, p] - 1
+    def first_prices(self) -> Floats:
+        """Each part at its best margin after a full plant's costs, where no plant gains."""
+        market, prices = self._market, np.zeros(self._market.size.shape)
+        unit_cost = (self._cost[:, 1:] / self._capacity[1:]).min(axis=1)
+        for row, start in zip(prices, market.start, strict=True):
+            offers = slice(start[0], start[-1])
+            net = market.margin[offers] - np.repeat(unit_cost, np.diff(start))
+            np.maximum.at(row, market.part[offers], net)
         if market.whole:
-            for p in range(0, parts, 2):
-                met[p], met[p + 1] = oversold[p] + oversold[p + 1] + 2, oversold[p + 1] + 1
-                oversold[p], oversold[p + 1] = 0.0, met[p] - 1
-        for i in range(len(slack) if len(duties) else 0):
-            first, last = market.start[s, i], market.start[s, i + 1]
-            part, own = market.part[first:last], duties[first:last]
-            for e in range(len(part)):
-                own[e] = slack[i] - met[part[e]]
+            prices[:, 1::2] = np.maximum(prices[:, 1::2], prices[:, ::2] / 2)
+            prices[:, ::2] = 0
+        return np.append(np.zeros(LIMITS), prices)
+
+    def with_duties(self, prices: Floats) -> Floats:
+        """The same prices, followed by a 0 for each duty."""
+        market = self._market
+        s = np.repeat(np.arange(len(market.chance)), market.start[:, -1] - market.start[:, 0])
+        duties = market.size[s, market.part] * market.chance[s]
+        self.mass = np.append(self.mass[: self._plain], duties)
+        return np.append(prices, np.zeros(len(duties)))
+
+    def at(self, region: Region, prices: Floats, excess: Floats | None = None) -> Priced:
+        """The bound at these prices; `excess` is filled with how far each constraint is broken."""
+        market, plain, allowed = self._market, self._plain, region.allowed
+        offers = market.start, market.part, market.margin
+        price, duties = prices[LIMITS:plain].reshape(market.size.shape), prices[plain:]
+        subproblems.find_charges(*offers[:2], market.whole, price, duties, self._charge)
+        limit_prices, limits = prices[:LIMITS] * self.mass[0], region.limits / self._unit
+        cost = self._cost + (limit_prices @ self._scaled).reshape(allowed.shape)
+        worth = np.where(allowed, -cost, -np.inf)
+        subproblems.add_sales(
+            *(*offers, market.size, market.chance, self._charge, duties, allowed),
+            np.flatnonzero(allowed[:, 1:].any(axis=1)),
+            *(self._capacity[1], self._spare, self._pile, self._loads, worth),
+        )
+        levels = best_levels(worth, region.limits)
+        chosen = self._first_level + levels
+        if excess is not None:
+            excess[:LIMITS] = self._scaled.take(chosen, axis=1).sum(axis=1) - limits
+            subproblems.find_excess(
+                *(*offers, market.whole, self._charge, self._loads, levels, self._met),
+                *(excess[LIMITS:plain].reshape(price.shape), excess[plain:]),
+            )
+        paid = limit_prices @ limits + price.ravel() @ self.mass[LIMITS:plain]
+        return Priced(float(paid + worth.take(chosen).sum()), float(paid), worth, levels)
+
+    def shifted(self, prices: Floats, amount: float) -> Floats:
+        """Every part that has a price, dearer by `amount` a unit."""
+        prices = prices.copy()
+        parts = prices[LIMITS : self._plain]
+        np.maximum(parts + amount, 0.0, out=parts, where=parts > 0)
+        return prices
+
+    def plan_bounds(self, prices: Floats) -> Floats:
+        """Sites × levels: any plan's profit is at most the sum of its entries."""
+        priced = self.at(self.everything, without_limits(prices))
+        return priced.worth + priced.paid / len(priced.worth)
 
 
-@kernel
-def _sell(market: Market, work: Workspace, s: int, i: int, m: int) -> int:
-    loads = work.loads[s, i]
-    state = _SLACK if loads[_SLACK, m, VALUE] > loads[_SOLD_OUT, m, VALUE] else _SOLD_OUT
-    threshold, tied = loads[state, m, THRESHOLD], loads[state, m, TIED]
-    first, last = market.start[s, i], market.start[s, i + 1]
-    part, margin = market.part[first:last], market.margin[first:last]
-    charge, sold = work.charge[s, state], work.sold[state]
-    for e in range(len(part)):
-        gain = margin[e] - charge[part[e]]
-        sold[part[e]] += (gain > threshold) + tied * (gain == threshold)
-    return state
+def without_limits(prices: Floats) -> Floats:
+    return np.append(np.zeros(LIMITS), prices[LIMITS:])
+
+
+def _largest_offers(market: Market) -> Floats:
+    largest = np.zeros((len(market.chance), market.start.shape[1] - 1))
+    for row, start, size in zip(largest, market.start, market.size, strict=True):
+        selling = np.flatnonzero(np.diff(start))
+        if len(selling):
+            sizes = size[market.part[start[0] : start[-1]]]
+            row[selling] = np.maximum.reduceat(sizes, start[selling] - start[0])
+    return largest

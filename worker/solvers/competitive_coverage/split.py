@@ -7,171 +7,156 @@ Plants from which no path leads to spare capacity are sold out for good. Among t
 them, a step may also drop a part, so volume comes first without a large number to weigh it.
 """
 
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
-from worker.solvers.arrays import Bools, Floats, Ints
+from worker.solvers.arrays import Floats, Ints
 from worker.solvers.kernels import kernel
 
 _UNKNOWN, _NONE = -2, -1
+_PLANT = np.dtype(
+    [
+        ("room", float),
+        ("price", float),
+        ("length", float),
+        ("before", np.int64),
+        ("count", np.int64),
+        ("sold_out", bool),
+        ("settled", bool),
+    ],
+    align=True,
+)
+_STEP = np.dtype([("part", np.int64), ("loss", float)])
+"""From one plant to another: the part that moves at the least loss of margin."""
 
 
-class _Network(NamedTuple):
-    """Plant k, after the last real one, takes the parts that go unserved."""
+def split_flows(margin: Floats, size: Floats, capacity: Floats) -> tuple[Floats, np.ndarray]:
+    """The flows, and each plant's `price` and whether it is `sold_out`.
 
-    margin: Floats
-    flow: Floats
-    held: Ints
-    """Each plant's parts, `count` of them."""
-    count: Ints
-    handover: Ints
-    """Plants × plants: the part that moves at the least loss, which is `loss`."""
-    loss: Floats
-    price: Floats
-    room: Floats
-    sold_out: Bools
-    length: Floats
-    before: Ints
-    settled: Bools
+    `margin` and the flows are parts × (plants + 1); the last column leaves a part unserved.
+    """
+    k, parts = len(capacity), np.flatnonzero(size)
+    plants = np.zeros(k + 1, _PLANT)
+    plants["room"][:k], plants["room"][k], plants["sold_out"][k] = capacity, np.inf, True
+    steps = np.empty((k + 1, k + 1), _STEP)
+    steps["part"] = _UNKNOWN
+    flow, held = np.zeros(margin.shape), np.empty((k + 1, len(size)), dtype=np.int64)
+    # With the best margins first, few parts are dropped again.
+    order = parts[np.argsort(-margin[:, :k].max(axis=1, initial=-np.inf)[parts], kind="stable")]
+    _place(margin, size, order, plants, steps, held, flow)
+    flow[:, k] = 0
+    return flow, plants
 
 
 @kernel
-def split_flows(margin: Floats, size: Floats, capacity: Floats, order: Ints) -> Floats:
-    """Parts × plants. It is fastest when the parts come in `order` of falling margin."""
-    parts, k = margin.shape
-    net = _Network(
-        margin,
-        np.zeros((parts, k)),
-        np.empty((k, parts), dtype=np.int64),
-        np.zeros(k, dtype=np.int64),
-        np.full((k, k + 1), _UNKNOWN, dtype=np.int64),
-        np.empty((k, k + 1)),
-        np.zeros(k + 1),
-        np.full(k + 1, np.inf),
-        np.zeros(k + 1, dtype=np.bool_),
-        np.empty(k + 1),
-        np.empty(k + 1, dtype=np.int64),
-        np.empty(k + 1, dtype=np.bool_),
-    )
-    for a in range(k):
-        net.room[a] = capacity[a]
-    net.sold_out[k] = True
+def _place(
+    margin: Floats, size: Floats, order: Ints, plants: Any, steps: Any, held: Ints, flow: Floats
+) -> None:
+    """`held` lists each plant's parts, `count` of them."""
     for part in order:
-        left, displacing = size[part], False
+        left = size[part]
+        displacing: Any = np.bool_(False)  # a plain False would compile the search twice
         while left > 0:
-            end = _shortest_path(net, part, displacing)
+            end = _nearest_room(margin, part, displacing, plants, steps, held)
             if end == _NONE:
-                _sell_out(net)
-                displacing = True
+                _sell_out(margin, plants, held)
+                displacing = np.bool_(True)
             else:
-                left -= _push(net, part, end, left)
-    return net.flow
+                left -= _push(margin, part, left, end, plants, steps, held, flow)
 
 
 @kernel
-def _shortest_path(net: _Network, part: int, displacing: bool) -> int:
-    """The nearest plant with room, among those that are sold out (`displacing`) or the others."""
-    length, before, settled, price = net.length, net.before, net.settled, net.price
-    margin, sold_out, handover, loss = net.margin, net.sold_out, net.handover, net.loss
-    k = len(net.count)
-    for b in range(k + 1):
-        earned = margin[part, b] if b < k else 0.0
-        length[b] = price[b] - earned if sold_out[b] == displacing else np.inf
-        before[b], settled[b] = _NONE, False
-    while True:
-        a, nearest = _NONE, np.inf
-        for b in range(k, -1, -1):
-            if length[b] < nearest and not settled[b]:
-                a, nearest = b, length[b]
-        if a == _NONE:
-            return a
-        if net.room[a] > 0:
-            for b in range(k):
-                if settled[b]:
-                    price[b] += nearest - length[b]
-            return a
-        settled[a] = True
-        for b in range(k + 1):
-            if sold_out[b] == displacing and not settled[b]:
-                if handover[a, b] == _UNKNOWN:
-                    _find_handover(net, a, b)
-                through = nearest + loss[a, b] - price[a] + price[b]
-                if through < length[b]:
-                    length[b], before[b] = through, a
+def _nearest_room(
+    margin: Floats, part: int, displacing: Any, plants: Any, steps: Any, held: Ints
+) -> int:
+    """Dijkstra's search, among the plants that are sold out (`displacing`) or among the others."""
+    a, nearest = _NONE, np.inf
+    for b in range(len(plants)):
+        plant = plants[b]
+        plant.before, plant.settled = _NONE, False
+        plant.length = plant.price - margin[part, b] if plant.sold_out == displacing else np.inf
+        if plant.length <= nearest:
+            a, nearest = b, plant.length
+    while nearest < np.inf and plants[a].room <= 0:
+        plants[a].settled = True
+        origin, start, nearest = a, nearest - plants[a].price, np.inf
+        for b in range(len(plants)):
+            plant, step = plants[b], steps[origin, b]
+            if plant.settled or plant.sold_out != displacing:
+                continue
+            if step.part == _UNKNOWN:
+                step.part, step.loss = _NONE, np.inf
+                for place in range(plants[origin].count):
+                    other = held[origin, place]
+                    if margin[other, origin] - margin[other, b] < step.loss:
+                        step.part, step.loss = other, margin[other, origin] - margin[other, b]
+            if start + step.loss + plant.price < plant.length:
+                plant.length, plant.before = start + step.loss + plant.price, origin
+            if plant.length <= nearest:
+                a, nearest = b, plant.length
+    if nearest == np.inf:
+        return _NONE
+    for b in range(len(plants)):
+        if plants[b].settled:
+            plants[b].price += nearest - plants[b].length
+    return a
 
 
 @kernel
-def _find_handover(net: _Network, a: int, b: int) -> None:
-    margin, held = net.margin, net.held
-    best, least = _NONE, np.inf
-    for place in range(net.count[a]):
-        part = held[a, place]
-        loss = margin[part, a] - (margin[part, b] if b < len(held) else 0.0)
-        if loss < least:
-            best, least = part, loss
-    net.handover[a, b], net.loss[a, b] = best, least
-
-
-@kernel
-def _sell_out(net: _Network) -> None:
+def _sell_out(margin: Floats, plants: Any, held: Ints) -> None:
     """Join the plants that a failed search settled to the sold-out ones, at prices that fit."""
-    k, shift = len(net.count), np.inf
-    for a in range(k):
-        if net.settled[a]:
-            for b in range(k + 1):
-                if net.sold_out[b]:
-                    _find_handover(net, a, b)
-                    shift = min(shift, net.loss[a, b] - net.price[a] + net.price[b])
-    for a in range(k):
-        if net.settled[a]:
-            net.price[a] += shift
-            net.sold_out[a] = True
+    shift = np.inf
+    for a in range(len(plants)):
+        for place in range(plants[a].count if plants[a].settled else 0):
+            for b in range(len(plants)):
+                loss = margin[held[a, place], a] - margin[held[a, place], b]
+                if plants[b].sold_out and loss - plants[a].price + plants[b].price < shift:
+                    shift = loss - plants[a].price + plants[b].price
+    for a in range(len(plants)):
+        if plants[a].settled:
+            plants[a].price += shift
+            plants[a].sold_out = True
 
 
 @kernel
-def _push(net: _Network, part: int, end: int, most: float) -> float:
-    before, handover = net.before, net.handover
-    amount, b = min(most, net.room[end]), end
-    while before[b] != _NONE:
-        amount = min(amount, net.flow[handover[before[b], b], before[b]])
-        b = before[b]
-    net.room[end] -= amount
+def _push(
+    margin: Floats,
+    part: int,
+    most: float,
+    end: int,
+    plants: Any,
+    steps: Any,
+    held: Ints,
+    flow: Floats,
+) -> float:
+    """Move as much as the path to `end` carries, and keep `held` and `steps` up to date."""
+    amount, b = min(most, plants[end].room), end
+    while plants[b].before != _NONE:
+        a = plants[b].before
+        amount, b = min(amount, flow[steps[a, b].part, a]), a
+    plants[end].room -= amount
     b = end
-    while before[b] != _NONE:
-        moved = handover[before[b], b]
-        _give(net, moved, b, amount)
-        b = before[b]
-        _take(net, moved, b, amount)
-    _give(net, part, b, amount)
+    while b != _NONE:
+        a = plants[b].before
+        moved = part if a == _NONE else steps[a, b].part
+        if flow[moved, b] == 0:
+            held[b, plants[b].count] = moved
+            plants[b].count += 1
+            for c in range(len(plants)):
+                step, loss = steps[b, c], margin[moved, b] - margin[moved, c]
+                if step.part != _UNKNOWN and loss < step.loss:
+                    step.part, step.loss = moved, loss
+        flow[moved, b] += amount
+        if a != _NONE:
+            flow[moved, a] -= amount
+            if flow[moved, a] == 0:
+                place = plants[a].count = plants[a].count - 1
+                while held[a, place] != moved:
+                    place -= 1
+                held[a, place] = held[a, plants[a].count]
+                for c in range(len(plants)):
+                    if steps[a, c].part == moved:
+                        steps[a, c].part = _UNKNOWN
+        b = a
     return amount
-
-
-@kernel
-def _give(net: _Network, part: int, a: int, amount: float) -> None:
-    margin, handover, k = net.margin, net.handover, len(net.count)
-    if a == k:
-        return
-    if net.flow[part, a] == 0:
-        net.held[a, net.count[a]] = part
-        net.count[a] += 1
-        for b in range(k + 1):
-            loss = margin[part, a] - (margin[part, b] if b < k else 0.0)
-            if handover[a, b] != _UNKNOWN and loss < net.loss[a, b]:
-                handover[a, b], net.loss[a, b] = part, loss
-    net.flow[part, a] += amount
-
-
-@kernel
-def _take(net: _Network, part: int, a: int, amount: float) -> None:
-    net.flow[part, a] -= amount
-    if net.flow[part, a] == 0:
-        held, handover = net.held, net.handover
-        net.count[a] -= 1
-        place = net.count[a]
-        while held[a, place] != part:
-            place -= 1
-        held[a, place] = held[a, net.count[a]]
-        for b in range(handover.shape[1]):
-            if handover[a, b] == part:
-                handover[a, b] = _UNKNOWN
