@@ -97,6 +97,8 @@ class _Member:
             return 0, -stock, -returned
         mean = mean_demand(row["demand"], price) if self.report["purchased"] else 0
         sold = expected_sales(stock, mean, row["demand"].get("spread", 1))
+        if row["demand"].get("intercept") == 0:  # nobody wants it even for free
+            sold = 0
         profit = (
             price * sold
             - row.get("surplus_cost", 0) * (stock - sold)

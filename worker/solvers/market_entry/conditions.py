@@ -63,7 +63,8 @@ def new_ledger(economy: Economy) -> Floats:
 def judged(economy: Economy, state: Floats, iterations: int) -> Equilibrium:
     values, ledger = np.empty_like(state), new_ledger(economy)
     conditions(economy, state, values, ledger)
-    return Equilibrium(economy, state, ledger, iterations, *residuals(economy, state, values))
+    errors = residuals(economy, state, values, ledger)
+    return Equilibrium(economy, state, ledger, iterations, *errors)
 
 
 @kernel
@@ -182,18 +183,34 @@ def conditions(economy: Economy, state: Floats, values: Floats, ledger: Floats) 
 
 
 @kernel
-def residuals(economy: Economy, state: Floats, values: Floats) -> tuple[float, float]:
-    """The largest |min(z, F)|: as it is, and in units of the largest quantity and retail price."""
-    retail = economy.retail
-    quantities = len(economy.lanes) + economy.plants + len(retail)
-    quantity = price = 1e-300
-    for i in range(quantities):
+def _yardsticks(economy: Economy, state: Floats, ledger: Floats) -> tuple[float, float]:
+    """The largest quantity, and the mean retail price of what is bought.
+
+    A price at which next to nothing is bought counts only as far as its rounding errors do.
+    """
+    retail, prices = economy.retail, parts(economy, state).price
+    quantity = highest = choke = 1e-300
+    spent = bought = 0.0
+    for i in range(len(economy.lanes) + economy.plants + len(retail)):
         quantity = max(quantity, state[i])
     for j in range(len(retail)):
-        price = max(price, state[quantities + j], retail[j].shortage_cost)
+        price = max(prices[j], retail[j].shortage_cost)
+        stock = ledger[BOUGHT, economy.facilities + j]
+        highest, spent, bought = max(highest, price), spent + price * stock, bought + stock
         if retail[j].elasticity == 0:
             quantity = max(quantity, retail[j].size)
-            price = max(price, retail[j].size / retail[j].slope)
+            choke = max(choke, retail[j].size / retail[j].slope)
+    return quantity, max(spent / bought if bought else highest, 1e-4 * highest, 1e-6 * choke)
+
+
+@kernel
+def residuals(
+    economy: Economy, state: Floats, values: Floats, ledger: Floats
+) -> tuple[float, float]:
+    """The largest |min(z, F)|: as it is, and in units of the market's quantities and prices."""
+    retail = economy.retail
+    quantities = len(economy.lanes) + economy.plants + len(retail)
+    quantity, price = _yardsticks(economy, state, ledger)
     plain = relative = 0.0
     for i in range(len(state)):
         if not np.isfinite(state[i] + values[i]):
@@ -201,4 +218,7 @@ def residuals(economy: Economy, state: Floats, values: Floats) -> tuple[float, f
         own, other = (quantity, price) if i < quantities else (price, quantity)
         plain = max(plain, abs(min(state[i], values[i])))
         relative = max(relative, abs(min(state[i] / own, values[i] / other)))
+    for j in range(len(retail)):
+        if retail[j].elasticity > 0:  # no price is so near 0 that this market need not clear
+            relative = max(relative, abs(values[quantities + j]) / quantity)
     return plain, relative

@@ -16,6 +16,7 @@ from worker.solvers.market_entry.newton import Newton
 from worker.solvers.market_entry.problem import Economy, Problem, among, lanes_among
 from worker.solvers.market_entry.profits import accounts
 from worker.solvers.market_entry.projection import project
+from worker.solvers.market_entry.proximal import by_rounds
 from worker.solvers.market_entry.reasons import most_returned, no_equilibrium
 
 # Warm starts go on for as long as their successes outnumber their failures less this.
@@ -72,7 +73,9 @@ class Markets:
             if not np.isnan(start[:, 0]).any():
                 found = newton.warm(start)
                 self._warm_credit += 1 if found else -1
-        found = found or newton.cold() or (None if why() else newton.persist())
+        found = found or newton.cold()
+        if not found and not why():
+            found = newton.persist() or by_rounds(newton, economy, self._control)
         if found and warm and self._remembered is not None:
             self._remembered[keys] = newton.reached
         return found

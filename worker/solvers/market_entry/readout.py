@@ -15,7 +15,10 @@ from worker.solvers.market_entry.network import (
     RETURNS_OUT,
     SELL_WORK,
 )
-from worker.solvers.market_entry.problem import Economy
+from worker.solvers.market_entry.problem import Economy, Record
+
+# Purchases this small beside the most that consumers would want are a rounding error.
+_DUST = 1e-13
 
 
 def state_of(economy: Economy, by_key: Floats) -> Floats:
@@ -53,6 +56,9 @@ def _read(economy: Economy, members: Floats, state: Floats, totals: Floats) -> N
         totals[1, i] = members[i, RETURN_WORK]
     for i in range(facilities, len(members)):
         totals[0, i] = members[i, SELL_WORK] + members[i, GLUT_WORK]
+        retailer = retail[i - facilities]
+        if retailer.elasticity == 0 and totals[0, i] < _DUST * retailer.size:
+            totals[0, i] = 0.0
     for tier, back in ((2, 0), (1, 0), (0, 1), (1, 1)):
         _trim(economy, z.flow, tier, back, totals)
     for i in range(len(members)):
@@ -63,13 +69,20 @@ def _read(economy: Economy, members: Floats, state: Floats, totals: Floats) -> N
             lacking = max(totals[0, i] - economy.remade_share * totals[1, i], 0.0)
             z.new_output[i] = min(members[i, PRODUCT_WORK], lacking)
     for j in range(len(retail)):
-        bought, returned = (
-            min(totals[0, facilities + j], totals[2, facilities + j]),
-            totals[1, facilities + j],
-        )
-        if retail[j].elasticity > 0:
-            z.price[j] = (retail[j].size / bought) ** (1 / retail[j].elasticity)
-        else:
-            z.price[j] = max(retail[j].size - bought, 0.0) / retail[j].slope
-        z.returned[j] = returned
-        z.return_price[j] = retail[j].asked + retail[j].asked_slope * returned
+        i = facilities + j
+        z.price[j] = _price(retail[j], members[i], min(totals[0, i], totals[2, i]))
+        z.returned[j] = totals[1, i]
+        z.return_price[j] = retail[j].asked + retail[j].asked_slope * totals[1, i]
+
+
+@kernel
+def _price(retailer: Record, own: Floats, bought: float) -> float:
+    if retailer.elasticity > 0:
+        return (retailer.size / bought) ** (1 / retailer.elasticity)
+    if bought < 0.99 * retailer.size:
+        return (retailer.size - bought) / retailer.slope
+    if own[GLUT_WORK] > _DUST * retailer.size:
+        return 0.0
+    # That difference would be mostly rounding error, so take the price at which a unit just pays.
+    price = 2 * own[PRODUCTS_OUT] - own[RETURNS_IN] + retailer.surplus_cost - retailer.shortage_cost
+    return max(price, 0.0)

@@ -169,6 +169,10 @@ def _set_prices(network: Network, return_rate: float, point: Floats, goods: Floa
         activity = activities[a]
         if activity.stage == SELL:
             value = max(_retail_value(network, activity, point[a])[0], abs(activity.linear))
+            cost = goods[_COST, activity.goods[SOURCE]]
+            if activity.scale == 0 and cost > 0:  # demand that hardly falls leaves price to cost
+                glut = abs(activity.linear + activity.slope * network.stock[activity.goods[SIDE]])
+                value = min(value, max(30 * cost, glut))
             for slot in range(3):
                 if activity.goods[slot] >= 0:
                     prices[activity.goods[slot]] = value
