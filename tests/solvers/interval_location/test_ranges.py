@@ -42,6 +42,16 @@ def test_each_best_site_for_data_within_the_intervals_is_within_the_range(axes, 
             assert holds(facility, site, axes, slack=1e-4)
 
 
+@pytest.mark.parametrize("axes", [PLANE, SPHERE])
+@pytest.mark.parametrize("turn", range(8))
+def test_the_range_holds_along_each_edge_of_a_region_that_all_customers_pull_away_from(axes, turn):
+    angles = turn * np.pi / 4 + np.array([-0.9, 0.9])
+    points, box = 9 * np.column_stack([np.cos(angles), np.sin(angles)]), [[-1, 1], [-1, 1]]
+    facility = only_facility(points, [[1, 4], [1, 1.5]], axes, facilities=[within(box, axes)])
+    for weights in ([1, 1.5], [1, 1], [4, 1]):
+        assert holds(facility, best_site(points, np.array(weights), axes, box)[0], axes, 1e-4)
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_the_range_holds_for_customers_around_the_globe(seed):
     rng = np.random.default_rng(seed)

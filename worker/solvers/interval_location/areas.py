@@ -1,5 +1,6 @@
 """The area in which a facility's cost stays near its best, traced by rays from its best site."""
 
+import itertools
 import math
 
 import numpy as np
@@ -86,8 +87,8 @@ class _Rays:
 
     def first_ways(self) -> Floats:
         """All around and to the box's corners, each so short that it surely ends inside."""
-        corners = [(a, b) for a in self._room[0] for b in self._room[1] if 0 < abs(a * b) < np.inf]
-        ways = np.vstack([_COMPASS + corners, self._valleys()])
+        sides = ([end for end in axis if 0 < abs(end) < np.inf] for axis in self._room)
+        ways = np.vstack([[*_COMPASS, *itertools.product(*sides)], self._valleys()])
         ways *= self._slack / self._members[:, 3].sum() / np.hypot(*ways.T)[:, None]
         return ways[np.argsort(np.arctan2(ways[:, 1], ways[:, 0]), kind="stable")]
 

@@ -67,20 +67,8 @@ def sift(
             middle = (cell[side] + cell[side + 1]) / 2
             speck = max(tall, wide) < _SPECK or not cell[side] < middle < cell[side + 1]
             speck = speck or top + 2 > len(stack)
-            one = (
-                cell[0]
-                if cell[0] <= box[0]
-                else cell[1]
-                if cell[1] >= box[1]
-                else (cell[0] + cell[1]) / 2
-            )
-            two = (
-                cell[2]
-                if cell[2] <= box[2]
-                else cell[3]
-                if cell[3] >= box[3]
-                else (cell[2] + cell[3]) / 2
-            )
+            one = _probe(cell[0], cell[1], box[0], box[1])
+            two = _probe(cell[2], cell[3], box[2], box[3])
             if speck or _may_hold(members, cones, (one, one, two, two), box, sphere):
                 inner[0], inner[1] = min(inner[0], one), max(inner[1], one)
                 inner[2], inner[3] = min(inner[2], two), max(inner[3], two)
@@ -96,6 +84,14 @@ def sift(
             kept[count, end] = cell[end]
         count += 1
     return top, count, tests
+
+
+@kernel
+def _probe(low: float, high: float, least: float, most: float) -> float:
+    """Where to look for a best site along a cell's side: at the region's edge, else the middle."""
+    if low <= least:
+        return low
+    return high if high >= most else (low + high) / 2
 
 
 @kernel
@@ -115,6 +111,8 @@ def _may_hold(members: Floats, cones: Floats, cell: Box, box: Box, sphere: bool)
             between = edges[(attempt + 2) % 4] and not edges[(attempt + 1) % 4]
             if between and _steepest(members, cones, along)[0]:
                 return False
+        elif spread < 1e-11:  # no direction is left; the edges alone may leave none
+            break
         else:
             falls, uphill = _steepest(members, cones, angle)
             if falls:
@@ -124,8 +122,6 @@ def _may_hold(members: Floats, cones: Floats, cell: Box, box: Box, sphere: bool)
         if spread < math.pi:
             low, high = max(low, -spread), min(high, spread)
         angle, spread = angle + (low + high) / 2, (high - low) / 2
-        if spread < 1e-11 and attempt >= 4:
-            break
     return True
 
 
