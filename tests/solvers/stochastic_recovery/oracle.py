@@ -87,25 +87,34 @@ def plans(instance):
         yield {"centers": centers, "plants": plants}
 
 
-def figures(instance, plan):
-    """The plan's cost (infinite if it breaks a limit) and its service probability."""
-    scenarios, penalty = instance["scenarios"], instance.get("uncollected_penalty")
-    weights = np.array([s.get("probability", 1 / len(scenarios)) for s in scenarios])
+def cost_of(instance, plan):
+    """Infinite if the plan breaks a limit."""
+    target = instance.get("min_service_probability")
+    if target and service_probability(instance, plan) < target - 1e-9:
+        return np.inf
     sites = instance["centers"] + instance["plants"]
-    fixed = sum(s["fixed_cost"] for s in sites if s["id"] in plan["centers"] + plan["plants"])
-    collecting = np.array([_operating_cost(instance, plan, s, None) for s in scenarios])
-    service = weights @ np.isfinite(collecting)
-    if penalty is None:
-        return (fixed + weights @ collecting if np.isfinite(collecting).all() else np.inf), service
-    if service < instance.get("min_service_probability", 0) - 1e-9:
-        return np.inf, service
-    return fixed + weights @ [
-        _operating_cost(instance, plan, s, penalty) for s in scenarios
-    ], service
+    cost = sum(s["fixed_cost"] for s in sites if s["id"] in plan["centers"] + plan["plants"])
+    for weight, scenario in _weighted(instance):
+        if cost < np.inf:
+            penalty = instance.get("uncollected_penalty")
+            cost += weight * _operating_cost(instance, plan, scenario, penalty)
+    return cost
+
+
+def service_probability(instance, plan):
+    served = (
+        w for w, s in _weighted(instance) if _operating_cost(instance, plan, s, None) < np.inf
+    )
+    return sum(served)
 
 
 def optimum(instance):
-    return min(figures(instance, plan)[0] for plan in plans(instance))
+    return min(cost_of(instance, plan) for plan in plans(instance))
+
+
+def _weighted(instance):
+    scenarios = instance["scenarios"]
+    return [(s.get("probability", 1 / len(scenarios)), s) for s in scenarios]
 
 
 def _operating_cost(instance, plan, scenario, penalty):
