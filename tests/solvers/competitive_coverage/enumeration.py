@@ -181,3 +181,21 @@ class Plain:
 
 def close_to(value):
     return pytest.approx(value, rel=1e-7, abs=1e-5)
+
+
+def in_other_units(instance, volume, money):
+    """Distances change as money does, so that the customers rank the offers as before."""
+    factors = dict.fromkeys(("demand", "unit_capacity", "max_total_capacity"), volume)
+    factors |= dict.fromkeys(("fixed_cost", "budget"), volume * money)
+    factors |= dict.fromkeys(("distance", "rival_distance", "max_distance", "price"), money)
+    factors |= dict.fromkeys(("transport_cost", "modes", "unit_cost"), money)
+    factors["weights"] = None
+
+    def scaled(value, factor):
+        if isinstance(value, dict):
+            return {key: scaled(item, factors.get(key, factor)) for key, item in value.items()}
+        if isinstance(value, list):
+            return [scaled(item, factor) for item in value]
+        return value * factor if factor and isinstance(value, int | float) else value
+
+    return scaled(instance, None)
