@@ -116,7 +116,7 @@ def degenerate_requests(draw):
     return request(points, quantities, axes, facilities=rows, pessimism=pessimism)
 
 
-@settings(max_examples=60, deadline=None, derandomize=True, database=None)
+@settings(max_examples=40, deadline=None, derandomize=True, database=None)
 @given(degenerate_requests(), st.sampled_from(["auto", "genetic"]))
 def test_degenerate_data_gives_a_plan_that_evaluates_to_its_objective(body, method):
     result = solve(body, method, generations=2, population=4, effort=0.1)

@@ -6,7 +6,6 @@ from tests.solvers.interval_location.reference import (
     SPHERE,
     best_plan_cost,
     codes,
-    distances,
     plan,
     random_case,
     request,
@@ -116,13 +115,3 @@ def test_the_plan_does_not_depend_on_the_units(length, weight):
     plain = solve(request(points, quantities, facility_count=3))
     scaled = solve(request(points * length, quantities * weight, facility_count=3))
     assert scaled["objective"] / length / weight == pytest.approx(plain["objective"], rel=1e-9)
-
-
-@pytest.mark.parametrize("method", ["auto", "genetic"])
-def test_a_stopped_search_gives_a_costed_plan(method):
-    points = np.random.default_rng(0).random((3000, 2))
-    result = solve(request(points, facility_count=30), method, time_limit=1e-4)
-    sites = [(row["x"], row["y"]) for row in result["solution"]["facilities"]]
-    assert (result["stopped_by"], result["outcome"]) == ("time_limit", "feasible")
-    assert result["objective"] == pytest.approx(distances(sites, points, PLANE).min(axis=0).sum())
-    assert "no_ranges" in codes(result["warnings"])

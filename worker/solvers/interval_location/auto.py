@@ -12,7 +12,9 @@ from worker.solvers.interval_location.search import OnBetter, Search
 
 _WORK_A_PAIR = 8000
 _WORK_A_SECOND = 2.5e7
-"""For each second of `time_limit`: what one core does in about a third of a second."""
+"""For each second of `time_limit`: what one core does in about half a second."""
+_WORK_A_REPORT = 3e5
+"""What a facility's range and area take at the least, which the search must leave over."""
 _SPHERE_SLOWDOWN = 1.6
 _FINALISTS = 5
 
@@ -21,6 +23,7 @@ def search_sites(
     market: Market, first: Floats, options: Options, rng: Rng, control: Control, keep: OnBetter
 ) -> None:
     most = options.time_limit * _WORK_A_SECOND / (_SPHERE_SLOWDOWN if market.sphere else 1)
+    most = max(most - _WORK_A_REPORT * len(first), most / 4)
     fine = Search(market, rng, control, keep)
     coarse = coarsened(market, max(3000, 60 * len(first)), control)
     demands = len((coarse or market).points)

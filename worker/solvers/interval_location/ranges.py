@@ -37,7 +37,7 @@ def site_range(
     """`weights` has the columns low and high. `share` is this facility's part of the effort."""
     sieve = _Sieve(points, weights, best, box, sphere, control)
     spare_tests = share / (len(points) + 20)
-    tight = sieve.refine(_PROMISED, 20_000 + int(3e7 * spare_tests))
+    tight = sieve.refine(_PROMISED, 20_000 + int(1e7 * spare_tests))
     if tight:
         sieve.refine(_FINER, 200 + int(3e5 * spare_tests))
     cells = np.vstack([sieve.cells, sieve.inner])
