@@ -1,10 +1,29 @@
-"""Seeded random markets, of the kinds that users bring."""
+"""Markets to test on, most of them seeded and random, and two ways to read results."""
 
 import copy
 
 import numpy as np
 
 KINDS = ("mixed", "sparse", "linear", "binding", "no_returns", "glutted", "uneven", "free")
+
+
+def by_id(market):
+    return {row["id"]: row for table in ("plants", "hubs", "retailers") for row in market[table]}
+
+
+def codes(result, kind="warnings"):
+    return [notice["code"] for notice in result[kind]]
+
+
+def chain(production_cost=5, **retailer):
+    """A request with one plant, one hub and one retailer, which gets these fields."""
+    instance = {
+        "plants": [{"id": "P", "production_cost": production_cost}],
+        "hubs": [{"id": "H"}],
+        "retailers": [{"id": "R", "demand": {"curve": "reciprocal", "scale": 100}} | retailer],
+        "lanes": [{"from": "P", "to": "H"}, {"from": "H", "to": "R"}],
+    }
+    return {"model": "market_entry", "instance": instance}
 
 
 def random_market(seed, kind="mixed", plants=4, hubs=4, retailers=6, candidates=0, choose=0):

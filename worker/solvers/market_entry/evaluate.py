@@ -62,12 +62,14 @@ def _market(problem: Problem, entered: Entered, equilibrium: Equilibrium) -> Mar
     plants, hubs = slice(economy.plants), slice(economy.plants, economy.facilities)
     retailers, trades = slice(economy.facilities, None), entered.trading[whole.facilities :]
 
-    def of_all(values: Floats, otherwise: Floats | float = 0.0) -> Floats:
-        spread = np.full(len(trades), otherwise)
+    def of_all(values: Floats) -> Floats:
+        spread = np.zeros(len(trades))
         spread[trades] = values
         return spread
 
     reached = problem.reached(entered.opened)[whole.facilities :]
+    # Where nothing is returned, any price up to what consumers ask first would do.
+    return_price = np.maximum(of_all(state.return_price), whole.retail["asked"])
     return Market.model_validate(
         {
             "residual": equilibrium.residual,
@@ -88,7 +90,7 @@ def _market(problem: Problem, entered: Entered, equilibrium: Equilibrium) -> Mar
             "retailers": _rows(
                 ids[whole.facilities :],
                 price=np.where(reached, of_all(state.price), np.array(None)),
-                return_price=of_all(state.return_price, whole.retail["asked"]),
+                return_price=return_price,
                 purchased=of_all(bought[0, retailers]),
                 collected=of_all(sold[1, retailers]),
                 profit=of_all(profits[retailers]),
@@ -121,7 +123,7 @@ def _imprecision(when: str, equilibrium: Equilibrium) -> list[Notice]:
     message = (
         f"The market {when} entry stopped short of the equilibrium: its residual is "
         f"{amount(equilibrium.residual)}, which is {equilibrium.relative_residual:.1e} of its "
-        "prices and quantities. Use equilibrium_solver 'newton', or a smaller tolerance."
+        "prices and quantities. Use equilibrium_solver 'newton', or a smaller tolerance or step."
     )
     return [] if equilibrium.precise else [Notice(code="high_residual", message=message)]
 
