@@ -1,0 +1,131 @@
+"""`market_entry`: the two equilibrium solvers, large markets, and `auto` beside `genetic`.
+
+`python -m benchmarks.market_entry PART...` runs only `solvers`, `scale` or `search`.
+"""
+
+import math
+import sys
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from app.schemas.market_entry import Instance, Options, Plan
+from benchmarks.harness import peak_megabytes, service, table, verdict
+from tests.solvers.market_entry.markets import KINDS, random_market
+from tests.support.solving import example, solve
+from worker.solvers import market_entry
+from worker.solvers.control import Control
+from worker.solvers.market_entry.markets import Markets
+from worker.solvers.market_entry.problem import build
+
+Row = list[object]
+
+PLAN = Plan(plants=["P3", "P6", "P7"], hubs=["H4", "H6", "H7"])
+PROJECTION = Options(equilibrium_solver="projection", step=0.01, tolerance=1e-8)
+SEARCH_SECONDS = 5
+
+
+def least_seconds(*works: Callable[[], object]) -> list[float]:
+    """CPU time, the best of 15 turns."""
+    least = [math.inf] * len(works)
+    for _ in range(15):
+        for index, work in enumerate(works):
+            for _ in range(3 if least[index] < 0.01 else 1):  # the first call refills the caches
+                began = time.process_time()
+                work()
+                least[index] = min(least[index], time.process_time() - began)
+    return least
+
+
+def solvers() -> None:
+    instance = Instance.model_validate(example("market_entry")["instance"])
+    problem, both = build(instance), (Options(), PROJECTION)
+    entry = np.isin(problem.ids[: len(problem.forced)], [*PLAN.plants, *PLAN.hubs])
+    markets = [Markets(problem, options, Control()) for options in both]
+    job = partial(market_entry.solve, instance, control=Control())
+    *pairs, exact = least_seconds(
+        *(partial(m.enter, opened) for opened in (problem.forced, entry) for m in markets),
+        *(partial(job, "evaluate", options, PLAN) for options in both),
+        partial(job, "exact", Options(), None),
+    )
+    names = "Equilibrium before entry", "Equilibrium after entry", "Both, with input and report"
+    rows = (
+        [
+            name,
+            f"{1000 * fast:.2f}",
+            f"{1000 * slow:.0f}",
+            f"{slow / fast:.0f} ({verdict(slow >= 100 * fast)})",
+            f"{exact / slow:.2f} ({verdict(exact < slow)})",
+        ]
+        for name, fast, slow in zip(names, pairs[::2], pairs[1::2], strict=True)
+    )
+    header = (
+        "Work",
+        "`newton` ms",
+        "`projection` ms",
+        "Ratio (≥ 100)",
+        "`exact` / `projection` (< 1)",
+    )
+    title = f"The example, at step 0.01 and tolerance 1e-8; `exact` takes {1000 * exact:.0f} ms"
+    table(title, header, rows)
+
+
+def scale() -> None:
+    def rows() -> Iterator[Row]:
+        first = None
+        with service() as deployment:
+            deployment.client.solve(example("market_entry"))
+            for retailers in (250, 500, 1000, 2000):
+                request = random_market(0, "mixed", 20, 30, retailers)
+                result = deployment.client.solve(request)
+                market, seconds = result["solution"]["after"], result["solve_seconds"]
+                megabytes = max(
+                    peak_megabytes(child.pid) for child in deployment.solver_processes()
+                )
+                first = first or seconds / retailers
+                growth = seconds / retailers / first
+                met = seconds < 10 and megabytes < 1024 and growth < 1.5
+                yield [
+                    f"{retailers:,}",
+                    f"{len(market['lanes']):,}",
+                    market["iterations"],
+                    f"{market['residual']:.0e}",
+                    f"{seconds:.2f}",
+                    f"{growth:.2f}",
+                    f"{megabytes:.0f}",
+                    verdict(met and result["outcome"] == "optimal"),
+                ]
+
+    header = "Retailers", "Lanes", "Steps", "Residual", "Seconds (< 10)"
+    more = "Seconds a retailer, to the first row's (< 1.5)", "Solver's MB (< 1,024)", "Target"
+    table("One equilibrium with 20 plants and 30 hubs, through the service", header + more, rows())
+
+
+def search() -> None:
+    def figures(result: dict[str, Any]) -> Row:
+        profit = result["objective"]
+        found = next(point for point in result["history"] if point["objective"] == profit)
+        return [f"{profit:,.3f}", f"{found['seconds']:.1f}"]
+
+    def row(seed: int, kind: str) -> Row:
+        request = random_market(seed, kind, 18, 18, 15, candidates=15, choose=4)
+        auto = solve(request, time_limit=SEARCH_SECONDS)
+        genetic = solve(request, "genetic", time_limit=SEARCH_SECONDS, generations=1_000_000)
+        met = auto["objective"] >= genetic["objective"] - 1e-9 * abs(auto["objective"])
+        return [kind, *figures(auto), *figures(genetic), verdict(met)]
+
+    table(
+        f"4 + 4 of 15 + 15 candidates, 15 retailers, {SEARCH_SECONDS} s each",
+        ("Market", "`auto` profit", "Found at s", "`genetic` profit", "Found at s", "No worse"),
+        (row(seed, kind) for seed, kind in enumerate(KINDS)),
+    )
+
+
+if __name__ == "__main__":
+    market_entry.warm_up()
+    parts = {part.__name__: part for part in (solvers, scale, search)}
+    for name in sys.argv[1:] or parts:
+        parts[name]()
