@@ -113,7 +113,8 @@ def test_a_plant_that_produces_for_free_makes_no_more_than_it_sells():
     assert market["plants"][1]["new_output"] > 0
 
 
-def test_a_market_with_thousands_of_lanes():
-    result = solve(random_market(0, "mixed", 6, 10, 150))
+@pytest.mark.parametrize("kind", ["mixed", "linear", "free"])
+def test_a_market_with_thousands_of_lanes(kind):
+    result = solve(random_market(0, kind, 8, 10, 100))
     assert result["outcome"] == "optimal"
-    assert result["solution"]["after"]["residual"] < 1e-8
+    assert result["solution"]["after"]["relative_residual"] < 1e-8

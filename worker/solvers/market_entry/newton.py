@@ -16,12 +16,14 @@ from worker.solvers.market_entry.readout import state_of
 from worker.solvers.market_entry.semismooth import polish
 from worker.solvers.market_entry.start import estimate
 
+_FINISHED = 1e-12
 _SETTLED = 1e-9
+_PROMISING = 1e-4
 # Rounding can keep a market whose sizes lie many decades apart from doing better than this.
 _TOLERABLE = 1e-7
 # The semismooth steps are tried each time that μ has fallen below one of these.
 _GOALS = (1e-5, 1e-8, 1e-11, 1e-14, 1e-18, 1e-24)
-_POLISH_STEPS = 6
+_POLISH_STEPS = (1, 5, 2)
 _WARM_STEPS = 8
 _ENTRIES_A_CALL = 1_000_000
 
@@ -34,7 +36,7 @@ class _Attempt(NamedTuple):
     """Multiplies the cold start. 0 starts where the last attempt ended, if that is higher."""
 
 
-_FIRST = _Attempt(0.0, 70, 1)
+_FIRST = _Attempt(0.0, 120, 1)
 _LATER = (_Attempt(0.2, 300, 1), _Attempt(0.0, 100, 0), _Attempt(0.5, 600, 10))
 
 
@@ -89,7 +91,7 @@ class Newton:
                 mu, steps = follow(network, self._factors, at, mu, attempt.fall, most, goal)
                 left, self._steps = left - steps, self._steps + steps
             interior = at["point"].copy()
-            error = self._polish(_POLISH_STEPS)
+            error = self._finish()
             if error <= _TOLERABLE and (found := self._read()):
                 if error <= _SETTLED:
                     return found
@@ -98,6 +100,19 @@ class Newton:
             if not mu <= goal:
                 break
         return min(near, key=lambda found: found.relative_residual, default=None)
+
+    def _finish(self) -> float:
+        """Semismooth steps, ending at their best point: among tied flows, later ones can stray."""
+        point = self._at["point"]
+        least, best = np.inf, point
+        for steps in _POLISH_STEPS:
+            error = self._polish(steps)
+            if error < least:
+                least, best = error, point.copy()
+            if error <= _FINISHED or (steps > 1 and not error < _PROMISING):
+                break
+        point[:] = best
+        return least
 
     def _polish(self, left: int) -> float:
         while not self._control.should_stop():
