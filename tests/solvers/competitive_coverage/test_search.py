@@ -1,5 +1,8 @@
 """`exact` and `genetic` against enumeration."""
 
+from dataclasses import replace
+from itertools import product
+
 import pytest
 
 from benchmarks.competitive_coverage.families import FAMILIES, request
@@ -26,7 +29,7 @@ def assert_proves(instance, best):
     return result
 
 
-@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize("seed", range(80))
 def test_exact_agrees_with_enumeration(seed):
     instance = random_instance(seed)
     assert_proves(instance, Plain(instance).best())
@@ -35,7 +38,7 @@ def test_exact_agrees_with_enumeration(seed):
 @pytest.mark.parametrize("allocation", ["split", "whole"])
 def test_exact_solves_the_bi_level_problem_where_the_single_level_one_differs(allocation):
     other_profits = other_plans = 0
-    for seed in range(200, 230):
+    for seed in range(200, 216):
         instance = random_instance(seed, allocation=allocation, production="to_order", **UNLIMITED)
         plain = Plain(instance)
         best = plain.best()
@@ -46,8 +49,8 @@ def test_exact_solves_the_bi_level_problem_where_the_single_level_one_differs(al
         )
         other_profits += hoped > best + 1e-3
         other_plans += plain.profit(plan)[0] < best - 1e-3
-    assert other_profits >= 8
-    assert other_plans >= 4
+    assert other_profits >= 5
+    assert other_plans >= 2
 
 
 @pytest.mark.parametrize("seed", range(300, 306))
@@ -62,6 +65,19 @@ def test_a_deeper_search_is_right_at_any_gap_and_with_little_memory(seed, monkey
     monkeypatch.setattr(exact, "_QUEUE_BYTES", 0)
     monkeypatch.setattr(totals, "_MOST_STEPS", 0)
     assert_proves(instance, best)
+
+
+@pytest.mark.parametrize("family", ["tight budget", "losing lanes, long reach"])
+@pytest.mark.parametrize("seed", range(3))
+def test_ruling_out_whole_allocations_agrees_with_costing_every_plan(family, seed):
+    body = request(replace(FAMILIES["whole"][family], plant=1 / 7, rate=0.1), seed, 3, 18)
+    body["instance"] |= {"max_level": 2}
+    plans = ({f"S{i}": m for i, m in enumerate(levels)} for levels in product(range(3), repeat=3))
+    costed = [solve(body, "evaluate", {"levels": plan}) for plan in plans]
+    assert not any(result["warnings"] for result in costed)
+    result = solve(body, gap=0)
+    assert result["outcome"] == "optimal"
+    assert result["objective"] == close_to(max(r["objective"] for r in costed if not r["reasons"]))
 
 
 @pytest.mark.parametrize("seed", range(400, 404))

@@ -12,6 +12,7 @@ Coverage Based on Bi-level Programming Approach".
 """
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -22,9 +23,11 @@ from worker.solvers.arrays import Ints
 from worker.solvers.competitive_coverage.evaluate import evaluate
 from worker.solvers.competitive_coverage.exact import Search
 from worker.solvers.competitive_coverage.genetic import genetic
+from worker.solvers.competitive_coverage.packing_proof import Effort
 from worker.solvers.competitive_coverage.problem import Problem, build
 from worker.solvers.competitive_coverage.reasons import broken_limits, least_plan
 from worker.solvers.competitive_coverage.record import Record
+from worker.solvers.competitive_coverage.relaxation import LIMITS
 from worker.solvers.competitive_coverage.response import thorough
 from worker.solvers.competitive_coverage.scenarios import (
     Scenarios,
@@ -32,6 +35,7 @@ from worker.solvers.competitive_coverage.scenarios import (
     for_validation,
     validation_count,
 )
+from worker.solvers.competitive_coverage.totals import best_levels
 from worker.solvers.control import Control
 
 _SEARCH_SHARE = 0.8
@@ -40,8 +44,9 @@ _FEW_SAMPLES = 30
 """A validation that is stopped before so many scenarios gives way to the search's own figures."""
 
 
+@cache
 def warm_up() -> None:
-    """Solve a small instance whose packing needs a proof, which calls every kernel."""
+    """Solve a small instance whose packing needs a proof, and trace a plan that a limit binds."""
     instance = Instance.model_validate(
         {
             "sites": [{"id": "a", "fixed_cost": 0}],
@@ -55,6 +60,7 @@ def warm_up() -> None:
         }
     )
     solve(instance, "exact", Options(), None, Control())
+    best_levels(np.array([[0.0, 1.0]]), np.zeros(LIMITS))
 
 
 def solve(
@@ -82,7 +88,10 @@ def solve(
     else:
         search = Search(record, least, options.gap, proves=not scenarios.sampled)
         bound = search.run()
-    answer = _report(problem, record.levels, scenarios, options, control)
+    if not scenarios.sampled and (record.final or control.should_stop()):
+        answer = record.answer()
+    else:
+        answer = _report(problem, record.levels, scenarios, options, control)
     if scenarios.sampled:
         answer = record.answer() if _barely_validated(answer, control) else answer
     elif bound is not None:
@@ -96,11 +105,12 @@ def _report(
     problem: Problem, levels: Ints, scenarios: Scenarios, options: Options, control: Control
 ) -> Answer:
     if not scenarios.sampled:
-        return evaluate(problem, levels, [scenarios], thorough(len(scenarios.chance)), control)[0]
+        effort = Effort(thorough(len(scenarios.chance)), control)
+        return evaluate(problem, levels, [scenarios], effort)[0]
     control.progress("validating")
-    effort = thorough(validation_count(problem.instance, options))
+    effort = Effort(thorough(validation_count(problem.instance, options)), control)
     fresh = for_validation(problem.instance, options)
-    answer, validation = evaluate(problem, levels, fresh, effort, control)
+    answer, validation = evaluate(problem, levels, fresh, effort)
     assert answer.solution is not None
     return replace(answer, solution=answer.solution.model_copy(update={"validation": validation}))
 

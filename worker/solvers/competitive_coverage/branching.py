@@ -1,12 +1,14 @@
 """Regions of plans: narrowing one by the limits, and choosing how to cut it in two."""
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
-from worker.solvers.arrays import Floats
+from worker.solvers.arrays import Floats, Ints
 from worker.solvers.competitive_coverage.relaxation import Region
 
+_MOST_LISTED = 64
 _TOTALS = 2
 """Total capacity and the count of plants come first among the things to branch on."""
 _PRIOR = 0.1
@@ -24,6 +26,15 @@ def narrowed(region: Region, usage: Floats) -> Region | None:
             return Region(allowed, region.limits)
         allowed = fitting
     return None
+
+
+def plans_in(region: Region, usage: Floats) -> Ints | None:
+    """Plans × sites: all that obey the limits, or None if there are too many to list."""
+    if np.log(region.allowed.sum(axis=1)).sum() > np.log(_MOST_LISTED):
+        return None
+    plans = np.array(list(product(*map(np.flatnonzero, region.allowed))))
+    used = usage[:, np.arange(plans.shape[1]), plans].sum(axis=2)
+    return plans[(used <= region.limits[:, None]).all(axis=0)]
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Turns a plan into its figures: the customers respond in each scenario, and the means count."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,11 +12,11 @@ from app.schemas.results import Notice, amount
 from worker.solvers.answer import Answer
 from worker.solvers.arrays import Floats, Ints
 from worker.solvers.competitive_coverage.market import market_of
+from worker.solvers.competitive_coverage.packing_proof import Effort
 from worker.solvers.competitive_coverage.problem import Problem
 from worker.solvers.competitive_coverage.reasons import broken_limits
-from worker.solvers.competitive_coverage.response import respond
+from worker.solvers.competitive_coverage.response import Response, respond
 from worker.solvers.competitive_coverage.scenarios import Scenarios
-from worker.solvers.control import Control
 
 _CRUMB = 1e-11
 """A smaller share of a customer's demand or a plant's capacity is a rounding error."""
@@ -36,34 +36,41 @@ class _Tally:
         self.earned: list[float] = []
         self.weight, self.shortfall, self.proved = 0.0, 0.0, True
 
-    def add(self, scenarios: Scenarios, effort: int, control: Control) -> bool:
-        """False if the control stopped it. Listed scenarios are never cut short."""
+    def add(self, scenarios: Scenarios, effort: Effort, known: Sequence[Response]) -> bool:
+        """False if the control stopped it. Listed scenarios are never left out."""
         market = market_of(self.problem, scenarios, self.sites)
         for s, chance in enumerate(scenarios.chance):
-            if scenarios.sampled and len(self.earned) > 1 and control.should_stop():
+            if scenarios.sampled and len(self.earned) > 1 and effort.control.should_stop():
                 return False
             weight = 1.0 if scenarios.sampled else chance
-            response = respond(market, s, self.sites, self.capacity, effort)
+            response = known[s] if known else respond(market, s, self.sites, self.capacity, effort)
             self.quantity += weight * response.quantity
             self.revenue += weight * scenarios.price[s] * response.quantity.sum(axis=0)
             self.demand += weight * scenarios.demand[s]
             self.most += weight * response.most
             self.earned.append(response.earned)
             self.weight += weight
-            if not response.proved:
+            if response.finding != "best":
                 self.proved = False
                 self.shortfall += weight * response.shortfall(self.capacity)
         return True
 
 
 def evaluate(
-    problem: Problem, levels: Ints, batches: Iterable[Scenarios], effort: int, control: Control
+    problem: Problem,
+    levels: Ints,
+    batches: Iterable[Scenarios],
+    effort: Effort,
+    known: Sequence[Response] = (),
 ) -> tuple[Answer, Validation | None]:
-    """The costed plan, and the spread of its profit over the scenarios if they are draws."""
+    """The costed plan, and the spread of its profit over the scenarios if they are draws.
+
+    `known` are the responses to a single batch, where a search has already worked them out.
+    """
     tally, sampled = _Tally(problem, levels), False
     for scenarios in batches:
         sampled = scenarios.sampled
-        if not tally.add(scenarios, effort, control):
+        if not tally.add(scenarios, effort, known):
             break
     solution = _solution(tally)
     answer = Answer(solution, solution.profit, reasons=broken_limits(problem, levels))

@@ -12,11 +12,16 @@ from itertools import count
 import numpy as np
 
 from worker.solvers.arrays import Floats, Ints
-from worker.solvers.competitive_coverage.branching import Brancher, Cut, narrowed
+from worker.solvers.competitive_coverage.branching import Brancher, Cut, narrowed, plans_in
 from worker.solvers.competitive_coverage.improve import improve, rounded
 from worker.solvers.competitive_coverage.pricing import ROUND, Descent
 from worker.solvers.competitive_coverage.record import Record
-from worker.solvers.competitive_coverage.relaxation import Region, Relaxation, without_limits
+from worker.solvers.competitive_coverage.relaxation import (
+    Priced,
+    Region,
+    Relaxation,
+    without_limits,
+)
 from worker.solvers.competitive_coverage.totals import best_with_each
 
 _QUEUE_BYTES = 300_000_000
@@ -25,6 +30,7 @@ _ROOT_ROUNDS, _ROOT_PROGRESS = 50, 0.01
 _NODE_ROUNDS, _NODE_PROGRESS = 6, 0.15
 """A descent takes at most so many rounds, while they close this share of what is left."""
 _NEIGHBORS = 25
+_FEW_PLANS = 16
 _CHOICES, _TRIAL_STEPS = 6, 30
 
 
@@ -86,7 +92,8 @@ class Search:
         relaxation, market = self._relaxation, self._record.market
         starts = [Descent(relaxation, region, k * relaxation.first_prices()) for k in (0, 1)]
         plain = self._descend_fully(min(starts, key=lambda descent: descent.bound))
-        if plain.bound <= self._goal or len(market.part) > _MOST_DUTIES:
+        done = plain.bound <= self._goal or self._control.should_stop()
+        if done or len(market.part) > _MOST_DUTIES:
             return plain
         dutiful = Descent(relaxation, region, relaxation.with_duties(plain.prices))
         dutiful = self._descend_fully(dutiful)
@@ -153,10 +160,7 @@ class Search:
         hopeful = with_level > self._goal
         self._set_aside = float(with_level[~hopeful].max(initial=self._set_aside))
         left = narrowed(Region(hopeful, region.limits), self._relaxation.usage)
-        if left is None:
-            return
-        if left.allowed.sum() == len(hopeful):
-            self._settle(left.allowed.argmax(axis=1), bound)
+        if left is None or self._settle(left, descent.best, bound):
             return
         prices = descent.prices.astype(np.float32)
         full = len(self._queue) * (prices.nbytes + hopeful.size + 1000) > _QUEUE_BYTES
@@ -172,7 +176,7 @@ class Search:
         """A choice that was never made before gets a short trial on both of its sides."""
         brancher = self._brancher
         options = brancher.options(region, descent.mix, _CHOICES)
-        if len(options) == 1:
+        if len(options) == 1 or self._control.should_stop():
             return options[0]
         for cuts in options:
             for cut in filter(brancher.untested, cuts):
@@ -187,9 +191,20 @@ class Search:
             options, key=lambda cuts: np.prod([brancher.expected_drop(c) / least + 1 for c in cuts])
         )
 
-    def _settle(self, levels: Ints, bound: float) -> None:
-        if (
-            self._record.problem.admits(levels)
-            and not self._record.offer(levels, prove=True).proved
-        ):
-            self._set_aside = max(self._set_aside, bound)
+    def _settle(self, region: Region, best: Priced, bound: float) -> bool:
+        """Cost a region's plans one by one, if so few are hopeful that it beats more bounding."""
+        plans = plans_in(region, self._relaxation.usage)
+        if plans is None:
+            return False
+        worth = best.worth[np.arange(plans.shape[1]), plans].sum(axis=1)
+        bounds = np.minimum(best.paid + worth, bound)
+        if np.count_nonzero(bounds > self._goal) > _FEW_PLANS:
+            return False
+        for k in np.argsort(-worth, kind="stable"):
+            if (
+                bounds[k] <= self._goal
+                or self._control.should_stop()
+                or self._record.offer(plans[k], settle=True).finding == "unknown"
+            ):
+                self._set_aside = max(self._set_aside, float(bounds[k]))
+        return True

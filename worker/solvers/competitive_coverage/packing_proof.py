@@ -6,17 +6,19 @@ Margin: for any plant prices u ≥ 0 and reward r ≥ 0, a packing of at least v
     Σ_j max_a (value[j,a] + (r − u[a])·weight[j,a])  +  Σ_a u[a]·room[a]  −  r·V.
 """
 
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 
 from worker.solvers.arrays import Floats, Ints
 from worker.solvers.competitive_coverage.packing import Packing, picked
-from worker.solvers.kernels import kernel
+from worker.solvers.competitive_coverage.packing_tree import DONE, find_prices, list_loads, try_all
+from worker.solvers.control import Control
 
 _MOST_CUSTOMERS = 80
 _MOST_SUMS = 16_384
-_PRICE_STEPS = 60
+_STEPS_BETWEEN_LOOKS = 1_000_000
 _ROUNDING = 1e-11
 _DEPTH = np.dtype(
     [("tried", np.int64)]
@@ -26,141 +28,71 @@ _DEPTH = np.dtype(
 the best weights, values and priced values from it on."""
 
 
-def proved_best(packing: Packing, start: Ints, effort: int) -> Ints | None:
-    """The best packing, or None if `effort` steps do not prove one."""
-    weight, value, capacity = packing.weight, packing.value, packing.capacity
+Finding = Literal["best", "below_floor", "unknown"]
+
+
+@dataclass(frozen=True)
+class Effort:
+    """How far a proof is to go."""
+
+    steps: int
+    control: Control = field(default_factory=Control)
+    floor: float = -np.inf
+    """It is enough to show that the best packing earns no more than this."""
+
+
+def prove(packing: Packing, start: Ints, effort: Effort) -> tuple[Ints, Finding]:
+    """The best packing, or `start` with what could be shown about the best one."""
     if len(start) > _MOST_CUSTOMERS:
-        return None
-    volume, values = picked(weight, start).sum(), picked(value, start)
-    best = np.array([volume, values.sum(), _ROUNDING * volume, _ROUNDING * np.abs(values).sum()])
-    prices = np.zeros((3, len(capacity)))
-    _find_prices(weight, value, capacity, volume, values.sum(), *prices)
-    priced = value + (prices[0, -1] - prices[0]) * weight
-    path = np.zeros(len(start) + 1, _DEPTH)
-    for name, table in (("weights", weight), ("values", value), ("priced", priced)):
-        path[name] = _from_each_on(table.max(axis=1))
-    sums = np.zeros((len(capacity) - 1, min(effort // 20, _MOST_SUMS)))
-    ends = np.zeros((len(sums), len(start) + 2), dtype=np.int64)
-    _list_loads(weight, capacity, sums, ends)
-    preference, choice = np.argsort(-priced, axis=1, kind="stable"), start.copy()
-    bounds = prices[0], _from_each_on(weight), sums, ends
-    steps = effort // len(capacity)
-    done = _try_all(weight, value, capacity.copy(), *bounds, preference, path, choice, best, steps)
-    return choice if done else None
+        return start, "unknown"
+    search = _Search(packing, start, effort)
+    if not search.run(effort.floor, volume_only=False):
+        return start, "unknown"
+    if effort.floor > -np.inf:
+        # This is the best packing above the floor, so any with more volume lies below it.
+        volume, earned, _, rounding = search.best
+        if earned <= effort.floor + rounding:
+            return start, "below_floor"
+        if not search.run(-np.inf, volume_only=True):
+            return start, "unknown"
+        if search.best[0] > volume:
+            return start, "below_floor"
+    return search.choice, "best"
+
+
+class _Search:
+    def __init__(self, packing: Packing, start: Ints, effort: Effort) -> None:
+        weight, value, capacity = packing.weight, packing.value, packing.capacity
+        volume, values = picked(weight, start).sum(), picked(value, start)
+        errors = _ROUNDING * volume, _ROUNDING * np.abs(values).sum()
+        self.choice, self.best = start.copy(), np.array([volume, values.sum(), *errors])
+        prices = np.zeros((3, len(capacity)))
+        find_prices(weight, value, capacity, volume, values.sum(), *prices)
+        priced = value + (prices[0, -1] - prices[0]) * weight
+        path = np.zeros(len(start) + 1, _DEPTH)
+        for name, table in (("weights", weight), ("values", value), ("priced", priced)):
+            path[name] = _from_each_on(table.max(axis=1))
+        sums = np.zeros((len(capacity) - 1, min(effort.steps // 20, _MOST_SUMS)))
+        ends = np.zeros((len(sums), len(start) + 2), dtype=np.int64)
+        list_loads(weight, capacity, sums, ends)
+        bounds = prices[0], _from_each_on(weight), sums, ends
+        self._tables = weight, value, *bounds, np.argsort(-priced, axis=1, kind="stable"), path
+        self._capacity, self._control, self._steps = capacity, effort.control, effort.steps
+
+    def run(self, floor: float, *, volume_only: bool) -> bool:
+        """False if the steps ran out, or the control stopped it."""
+        depth, room = 0, self._capacity.copy()
+        while self._steps > 0:
+            steps = min(self._steps, _STEPS_BETWEEN_LOOKS)
+            state = room, self.choice, self.best, depth
+            depth = try_all(*self._tables, *state, floor, volume_only, steps // len(room))
+            if depth == DONE:
+                return True
+            self._steps = 0 if self._control.should_stop() else self._steps - steps
+        return False
 
 
 def _from_each_on(table: Floats) -> Floats:
     sums = np.zeros((len(table) + 1, *table.shape[1:]))
     sums[:-1] = table[::-1].cumsum(axis=0)[::-1]
     return sums
-
-
-@kernel
-def _list_loads(weight: Floats, capacity: Floats, sums: Floats, ends: Ints) -> None:
-    """For each plant, the sorted loads that the last customers can make, as far as they are few.
-
-    Those of customers j and later are `sums[a, ends[a, j + 1] : ends[a, j]]`, or empty if unknown.
-    """
-    for a in range(len(sums)):
-        ends[a, len(weight)] = 1
-        for j in range(len(weight) - 1, -1, -1):
-            low, end = ends[a, j + 2], ends[a, j + 1]
-            count, without, with_it = end, low, low
-            while end + 2 * (end - low) <= sums.shape[1] and with_it < end:
-                load = sums[a, with_it] + weight[j, a]
-                if without < end and sums[a, without] <= load:
-                    load, without = sums[a, without], without + 1
-                else:
-                    with_it += 1
-                if load <= capacity[a] and (count == end or load > sums[a, count - 1]):
-                    sums[a, count], count = load, count + 1
-            ends[a, j] = count
-
-
-@kernel
-def _find_prices(
-    weight: Floats,
-    value: Floats,
-    capacity: Floats,
-    volume: float,
-    earned: float,
-    best: Floats,
-    prices: Floats,
-    slope: Floats,
-) -> None:
-    """Subgradient steps for u, with r in the last place, that bring the bound near `earned`."""
-    k, least, pace = len(capacity) - 1, np.inf, 1.5
-    for _ in range(_PRICE_STEPS):
-        bound, norm = 0.0, 0.0
-        for a in range(k + 1):
-            slope[a] = capacity[a] if a < k else -volume
-            bound += prices[a] * slope[a]
-        for j in range(len(weight)):
-            pick, most = k, 0.0
-            for a in range(k):
-                if value[j, a] + (prices[k] - prices[a]) * weight[j, a] > most:
-                    pick, most = a, value[j, a] + (prices[k] - prices[a]) * weight[j, a]
-            bound += most
-            slope[pick] -= weight[j, pick]
-            slope[k] += weight[j, pick]
-        for a in range(k + 1):
-            best[a] = prices[a] if bound < least else best[a]
-            norm += slope[a] * slope[a] if prices[a] > 0 or slope[a] < 0 else 0.0
-        if norm <= 1e-8 * volume * volume or bound <= earned:
-            return
-        least, pace = min(least, bound), pace if bound < least else 0.93 * pace
-        for a in range(k + 1):
-            prices[a] = max(prices[a] - pace * (bound - earned) / norm * slope[a], 0.0)
-
-
-@kernel
-def _try_all(
-    weight: Floats,
-    value: Floats,
-    room: Floats,
-    prices: Floats,
-    ahead: Floats,
-    sums: Floats,
-    ends: Ints,
-    preference: Ints,
-    path: Any,
-    choice: Ints,
-    best: Floats,
-    steps: int,
-) -> bool:
-    """Improve `choice`, and say whether the search came to its end.
-
-    `best` holds its volume and its margin, then the rounding error of each.
-    """
-    j, k = 0, len(room) - 1
-    for _ in range(steps):
-        here, fill, worth = path[j], 0.0, 0.0
-        for a in range(k):
-            fits, low, high = min(room[a], ahead[j, a]), ends[a, j + 1], ends[a, j]
-            while high - low > 1:
-                middle = (low + high) // 2
-                low, high = (middle, high) if sums[a, middle] <= room[a] else (low, middle)
-            fits = sums[a, low] if low < high else fits
-            fill, worth = fill + fits, worth + prices[a] * fits
-        more = here.volume + min(fill, here.weights) - best[0]
-        priced = here.priced + worth - prices[k] * (best[0] - here.volume)
-        richer = here.earned + min(here.values, priced) > best[1] + best[3]
-        promising = more > best[2] or (more >= -best[2] and richer)
-        if promising and j == len(choice):
-            best[0], best[1] = here.volume, here.earned
-            for other in range(j):
-                choice[other] = preference[other, path[other].tried]
-        here.tried, a = -1 if promising and j < len(choice) else k, -1
-        while a < 0 or value[j, a] == -np.inf or weight[j, a] > room[a]:
-            while path[j].tried == k:
-                j -= 1
-                if j < 0:
-                    return True
-                room[preference[j, path[j].tried]] = path[j].room
-            path[j].tried += 1
-            a = preference[j, path[j].tried]
-        path[j].room, room[a] = room[a], room[a] - weight[j, a]
-        path[j + 1].volume = path[j].volume + weight[j, a]
-        path[j + 1].earned = path[j].earned + value[j, a]
-        j += 1
-    return False

@@ -7,7 +7,7 @@ import numpy as np
 from worker.solvers.arrays import Floats, Ints
 from worker.solvers.competitive_coverage.market import Market, margins_of
 from worker.solvers.competitive_coverage.packing import Packing, packed, picked
-from worker.solvers.competitive_coverage.packing_proof import proved_best
+from worker.solvers.competitive_coverage.packing_proof import Effort, Finding, prove
 from worker.solvers.competitive_coverage.problem import SLACK
 from worker.solvers.competitive_coverage.split import split_flows
 
@@ -23,7 +23,7 @@ class Response:
     """The margins on all of it."""
     most: Floats
     """What each customer would take if no plant ran out."""
-    proved: bool = True
+    finding: Finding = "best"
 
     def shortfall(self, capacity: Floats) -> float:
         """No choice of the customers takes more than this on top."""
@@ -35,8 +35,8 @@ def thorough(scenarios: int) -> int:
     return max(40_000_000 // scenarios, QUICK)
 
 
-def respond(market: Market, s: int, sites: Ints, capacity: Floats, effort: int) -> Response:
-    """`effort` limits the steps that a proof under `whole` may take."""
+def respond(market: Market, s: int, sites: Ints, capacity: Floats, effort: Effort) -> Response:
+    """`effort` matters under `whole` alone."""
     margin = margins_of(market, s, sites)
     wanted = market.size[s] * (margin[:, :-1] > -np.inf).any(axis=1)
     if market.whole:
@@ -47,7 +47,7 @@ def respond(market: Market, s: int, sites: Ints, capacity: Floats, effort: int) 
     return Response(flow[::2, :-1] + flow[1::2, :-1], earned, wanted[::2] + wanted[1::2])
 
 
-def _whole(margin: Floats, wanted: Floats, capacity: Floats, effort: int) -> Response:
+def _whole(margin: Floats, wanted: Floats, capacity: Floats, effort: Effort) -> Response:
     most = np.maximum(wanted[::2], wanted[1::2])
     buyers = np.argsort(-most, kind="stable")[: np.count_nonzero(most)]
     room = np.append(capacity * SLACK, np.inf)
@@ -60,11 +60,9 @@ def _whole(margin: Floats, wanted: Floats, capacity: Floats, effort: int) -> Res
     packing = Packing(margin, weight, value, room)
 
     choice = np.where(weight == weight.max(axis=1, keepdims=True), value, -np.inf).argmax(axis=1)
-    proved = bool((packing.room_left(choice) >= 0).all())
-    if not proved:
-        choice = packed(packing)
-        if (best := proved_best(packing, choice, effort)) is not None:
-            choice, proved = best, True
+    finding: Finding = "best"
+    if (packing.room_left(choice) < 0).any():
+        choice, finding = prove(packing, packed(packing), effort)
     quantity = np.zeros((len(most), len(room)))
     quantity[buyers, choice] = picked(weight, choice)
-    return Response(quantity[:, :-1], float(picked(value, choice).sum()), most, proved)
+    return Response(quantity[:, :-1], float(picked(value, choice).sum()), most, finding)
