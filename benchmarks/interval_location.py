@@ -100,6 +100,7 @@ def large() -> None:
         result = running.client.result(job["id"])
         took = time.perf_counter() - began
         memory = max(peak_megabytes(process.pid) for process in running.solver_processes())
+        assert running.api
         api_memory = peak_megabytes(running.api.pid)
     whole = result["stopped_by"] is None and not result["warnings"]
     met = verdict(whole and took < 60 and memory + api_memory < 1024)

@@ -97,6 +97,14 @@ def test_quantities_that_may_all_be_zero_span_the_customers(axes):
     assert facility[f"{axes[1]}_range"] == pytest.approx([0, 9], abs=0.01)
 
 
+def test_a_near_tie_along_a_parallel_keeps_the_range_among_the_customers():
+    points = [(-35, 29.997), (-35, 30), (-35, 30.001)]
+    facility = only_facility(points, [[18, 64], [0, 12], [3, 6]], SPHERE)
+    assert facility["lat_range"] + facility["lon_range"] == pytest.approx(
+        [-35, -35, 30, 30], abs=0.01
+    )
+
+
 def test_a_range_across_the_date_line_has_west_above_east():
     facility = only_facility([(0, 178), (0, -177)], [[1, 2], [1, 2]], SPHERE)
     assert facility["lon_range"] == pytest.approx([178, -177], abs=0.02)

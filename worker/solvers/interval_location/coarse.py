@@ -24,7 +24,7 @@ def coarsened(market: Market, size: int, control: Control) -> Market | None:
     if market.sphere:
         centers /= np.maximum(np.linalg.norm(centers, axis=1, keepdims=True), 1e-300)
     weights = np.column_stack([np.bincount(group, column) for column in market.weights.T])
-    return market.with_demands(centers, weights)
+    return market.with_demands(centers, np.asarray(weights, dtype=float))
 
 
 def _by_preference(market: Market) -> Ints:

@@ -189,7 +189,7 @@ def _demands(
 
 def _blended(terms: Terms, pessimism: float) -> tuple[Floats, float]:
     """The weights as shares of the heaviest, and that one."""
-    weights = np.empty(terms.row.shape)
+    weights: Floats = np.empty(terms.row.shape)
     for kind in range(weights.shape[1]):
         weights[:, kind] = terms.weights(slice(None), kind) @ [1 - pessimism, pessimism]
     cannot = terms.row < 0

@@ -12,8 +12,9 @@ from worker.solvers.interval_location.single import on_globe
 from worker.solvers.interval_location.surface import Box, Point, coordinates
 
 # How far each side may pass the true one, as a share of the customers' extent, stage by stage.
-# The second stage keeps the promise of 1% for two sides; the rest are done where they are cheap.
-_PROMISED = (2.0**-4, 2.0**-8)
+# The first clears the rest of the globe, in case a near tie uses up the tests. The third keeps the
+# promise of 1% for two sides; the rest are done where they are cheap.
+_PROMISED = (1.0, 2.0**-4, 2.0**-8)
 _FINER = (2.0**-12, 2.0**-16, 2.0**-20)
 _DISTANCES_BETWEEN_STOPS = 2_000_000
 

@@ -27,7 +27,7 @@ def reports_on(
     paying = paying[np.argsort(costing.owner[paying], kind="stable")]
     busy, starts = np.unique(costing.owner[paying], return_index=True)
     reporter = _Reporter(problem, costing, sites, tolerance, min(4 / max(len(busy), 1), 1), control)
-    movable, reports = problem.market.movable, {}
+    movable, reports = problem.market.movable, dict[int, Report]()
     for k, demands in zip(busy.tolist(), np.split(paying, starts[1:]), strict=False):
         control.progress("ranges and areas", len(reports) / len(busy))
         report = reporter.report(k, demands) if movable[k] else reporter.fixed(k)
