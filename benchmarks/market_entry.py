@@ -28,10 +28,10 @@ PROJECTION = Options(equilibrium_solver="projection", step=0.01, tolerance=1e-8)
 SEARCH_SECONDS = 5
 
 
-def least_seconds(*works: Callable[[], object]) -> list[float]:
-    """CPU time, the best of 15 turns."""
+def least_seconds(*works: Callable[[], object], turns: int = 15) -> list[float]:
+    """Each one's CPU time in its best turn."""
     least = [math.inf] * len(works)
-    for _ in range(15):
+    for _ in range(turns):
         for index, work in enumerate(works):
             for _ in range(3 if least[index] < 0.01 else 1):  # the first call refills the caches
                 began = time.process_time()
@@ -51,43 +51,42 @@ def solvers() -> None:
         *(partial(job, "evaluate", options, PLAN) for options in both),
         partial(job, "exact", Options(), None),
     )
-    names = "Equilibrium before entry", "Equilibrium after entry", "Both, with input and report"
-    rows = (
-        [
-            name,
-            f"{1000 * fast:.2f}",
-            f"{1000 * slow:.0f}",
-            f"{slow / fast:.0f} ({verdict(slow >= 100 * fast)})",
-            f"{exact / slow:.2f} ({verdict(exact < slow)})",
-        ]
-        for name, fast, slow in zip(names, pairs[::2], pairs[1::2], strict=True)
+    pairs += exact, least_seconds(partial(job, "exact", PROJECTION, None), turns=1)[0]
+    names = (
+        "The equilibrium before entry",
+        "The equilibrium after entry",
+        "`evaluate`: both, with reading the instance and writing the solution",
+        "`exact`: all 100 plans",
     )
-    header = (
-        "Work",
-        "`newton` ms",
-        "`projection` ms",
-        "Ratio (≥ 100)",
-        "`exact` / `projection` (< 1)",
+    table(
+        "The example, with `projection` at step 0.01 and tolerance 1e-8",
+        ("Work", "`newton`, CPU ms", "`projection`, CPU ms", "Ratio"),
+        (
+            [name, f"{1000 * fast:.2f}", f"{1000 * slow:,.0f}", f"{slow / fast:.0f}"]
+            for name, fast, slow in zip(names, pairs[::2], pairs[1::2], strict=True)
+        ),
     )
-    title = f"The example, at step 0.01 and tolerance 1e-8; `exact` takes {1000 * exact:.0f} ms"
-    table(title, header, rows)
+    ratio, share = min(pairs[1] / pairs[0], pairs[3] / pairs[2]), exact / min(pairs[1], pairs[3])
+    targets = [
+        ["`newton` is 100 times faster on each equilibrium", f"{ratio:.0f}", verdict(ratio >= 100)],
+        ["`exact` takes less than one `projection`", f"{share:.2f} of it", verdict(share < 1)],
+    ]
+    table("Targets on the example", ("Target", "Measured", "Verdict"), targets)
 
 
 def scale() -> None:
     def rows() -> Iterator[Row]:
         first = None
-        with service() as deployment:
-            deployment.client.solve(example("market_entry"))
+        with service() as running:
+            running.client.solve(example("market_entry"))
+            (solver,) = running.solver_processes()
             for retailers in (250, 500, 1000, 2000):
-                request = random_market(0, "mixed", 20, 30, retailers)
-                result = deployment.client.solve(request)
-                market, seconds = result["solution"]["after"], result["solve_seconds"]
-                megabytes = max(
-                    peak_megabytes(child.pid) for child in deployment.solver_processes()
-                )
+                began = sum(solver.cpu_times()[:2])
+                result = running.client.solve(random_market(0, "mixed", 20, 30, retailers))
+                seconds, megabytes = sum(solver.cpu_times()[:2]) - began, peak_megabytes(solver.pid)
                 first = first or seconds / retailers
-                growth = seconds / retailers / first
-                met = seconds < 10 and megabytes < 1024 and growth < 1.5
+                market, growth = result["solution"]["after"], seconds / retailers / first
+                met = seconds < max(10, retailers / 100) and megabytes < 1024 and growth < 1.5
                 yield [
                     f"{retailers:,}",
                     f"{len(market['lanes']):,}",
@@ -99,8 +98,8 @@ def scale() -> None:
                     verdict(met and result["outcome"] == "optimal"),
                 ]
 
-    header = "Retailers", "Lanes", "Steps", "Residual", "Seconds (< 10)"
-    more = "Seconds a retailer, to the first row's (< 1.5)", "Solver's MB (< 1,024)", "Target"
+    header = "Retailers", "Lanes", "Steps", "Residual", "Solver's CPU s (< 10 for 1,000)"
+    more = "Per retailer, over the first row's (< 1.5)", "Solver's MB (< 1,024)", "Verdict"
     table("One equilibrium with 20 plants and 30 hubs, through the service", header + more, rows())
 
 

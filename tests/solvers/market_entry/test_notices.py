@@ -178,3 +178,12 @@ def test_a_plan_that_breaks_limits_is_still_costed():
 def test_a_start_that_breaks_limits_is_ignored():
     result = solve(example("market_entry"), "exact", PLAN | {"hubs": []})
     assert (result["outcome"], codes(result)) == ("optimal", ["start_ignored"])
+
+
+@pytest.mark.parametrize("enters", [False, True])
+def test_a_market_where_nothing_moves_has_a_report(api, enters):
+    request = entering(chain(), New=3) if enters else chain()
+    request["instance"]["lanes"].remove({"from": "H", "to": "R"})
+    result = api.solve(request)
+    page = api.get(f"/v1/jobs/{result['job_id']}/result", params={"format": "html"})
+    assert "No product can reach" in page.text

@@ -139,7 +139,8 @@ def _oddities(solution: Solution) -> list[Notice]:
     after, own = solution.after, {*solution.plan.plants, *solution.plan.hubs}
     busy = {plant.id for plant in after.plants if plant.new_output or plant.remanufactured_output}
     busy |= {hub.id for hub in after.hubs if hub.purchased or hub.collected}
-    profits = {row.id: row.profit for row in (*after.plants, *after.hubs) if row.id in own}
+    profits = {plant.id: plant.profit for plant in after.plants if plant.id in own}
+    profits |= {hub.id: hub.profit for hub in after.hubs if hub.id in own}
     turnover = sum(row.purchased * (row.price or 0) for row in after.retailers)
     earns = sum(profits.values()) > max(1e-10, 10 * after.relative_residual) * turnover
     return [

@@ -4,9 +4,9 @@ With a slack for each condition, it follows the path
 
     value(point) − slack = μ · first_error,      point · slack = μ · first_product
 
-from the start at μ = 1 toward μ = 0. Since the errors fall
-no faster than the products, the prices of idle facilities stay bounded. For reciprocal demand the
-slack is half the retail price, and its product follows the demand curve instead of μ.
+from the start at μ = 1 toward μ = 0. Since the errors fall no faster than the products, the prices
+of idle facilities stay bounded. For reciprocal demand the slack is half the retail price, and its
+product follows the demand curve instead of μ.
 """
 
 from worker.solvers.kernels import kernel

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from app.schemas.market_entry.instance import CostCurve, Instance, Linear, Retailer
+from app.schemas.market_entry.instance import CostCurve, Hub, Instance, Linear, Retailer
 from worker.solvers.arrays import Bools, Floats, Ints
 
 Records = NDArray[Any]
@@ -143,7 +143,8 @@ def among(economy: Economy, members: Bools) -> Economy:
 
 
 def _economy(instance: Instance, number: dict[str, int]) -> Economy:
-    plants, traders = instance.plants, [*instance.hubs, *instance.retailers]
+    plants = instance.plants
+    traders: list[Hub | Retailer] = [*instance.hubs, *instance.retailers]
     members = np.zeros(len(number), _MEMBER)
     members["interaction"][: len(plants)] = [plant.output_interaction for plant in plants]
     members["product_cost"] = _curves(

@@ -95,7 +95,8 @@ def _starved(economy: Economy, control: Control) -> Ints:
     counted = np.arange(len(columns)) >= len(columns) - len(sells)
     balanced = (network.stock == 0) & (network.own == 0)
     matrix = _matrix(network, "gives")[columns][:, balanced].T
-    found = _minimum(-1.0 * counted, (0, np.where(counted, 1, np.inf)), matrix, 0, control)
+    bounds = 0, np.where(counted, 1, np.inf)
+    found = _minimum(-counted.astype(float), bounds, matrix, 0, control)
     return reciprocal[np.array(found.col_value)[counted] < 0.5] if found else reciprocal[:0]
 
 

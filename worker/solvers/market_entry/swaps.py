@@ -43,7 +43,7 @@ class Swaps:
 
     def _best(self) -> Chosen | None:
         best, forced = self._search.best, self._search.problem.forced
-        return best and frozenset(np.flatnonzero(best.opened & ~forced).tolist())
+        return frozenset(np.flatnonzero(best.opened & ~forced).tolist()) if best else None
 
     def _random(self) -> Chosen:
         drawn = (self._rng.permutation(sites)[:count].tolist() for sites, count in self._groups)
