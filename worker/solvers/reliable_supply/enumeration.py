@@ -7,13 +7,13 @@ import numpy as np
 
 from worker.solvers.arrays import Bools, Floats, Ints
 from worker.solvers.kernels import kernel
+from worker.solvers.reliable_supply.dominance import SAME, first_by
 from worker.solvers.reliable_supply.network import Network
 from worker.solvers.reliable_supply.problem import LIMIT_NAMES, Figure, Problem, allowed
 
 _FEW_LANES, _LITTLE_WORK = 100, 3_000_000
 _MOST_SETS, _MOST_LANES, _MUCH_WORK = 70_000, 20_000, 400_000_000
 _MOST_PLANS = 3000
-_SAME = 1e-12
 
 
 def best_of_few(problem: Problem, figure: Figure) -> list[Network] | None:
@@ -27,15 +27,6 @@ def best_of_few(problem: Problem, figure: Figure) -> list[Network] | None:
 def unbeaten_plans(problem: Problem) -> list[Network] | None:
     """Every plan that no other beats on all figures. None if that takes too long."""
     return _enumerate(problem, -1, _MUCH_WORK) if problem.lanes.size <= _MOST_LANES else None
-
-
-def first_by(problem: Problem, figure: Figure, plans: list[Network]) -> Network:
-    """The best plan by this figure; of equals, the cheaper and then the nearer."""
-    for key in (figure, *problem.figures) if len(plans) > 1 else ():
-        losses = [problem.loss(key, plan) for plan in plans]
-        edge = min(losses) + _SAME * abs(min(losses))
-        plans = [plan for plan, loss in zip(plans, losses, strict=True) if loss <= edge]
-    return plans[0]
 
 
 def _enumerate(problem: Problem, focus: int, work: int) -> list[Network] | None:
@@ -54,9 +45,7 @@ def _enumerate(problem: Problem, focus: int, work: int) -> list[Network] | None:
         return None
     place = np.argsort(order)
     return [
-        Network.single(sets[plan[-1]], plan[place]).without_idle_sites(
-            problem.forced, problem.fewest, problem.fixed_cost
-        )
+        problem.without_idle_sites(Network.single(sets[plan[-1]], plan[place]))
         for plan in plans[:count]
     ]
 
@@ -79,7 +68,7 @@ def _site_sets(problem: Problem) -> Bools | None:
 def _no_worse(a: Floats, b: Floats) -> bool:
     worse = False
     for f in range(3):
-        worse |= a[f] > b[f] + _SAME * abs(b[f])
+        worse |= a[f] > b[f] + SAME * abs(b[f])
     return not worse
 
 
@@ -176,7 +165,7 @@ def _search(
             if hopeful and j == n:
                 count, work = _keep(values, plans, count, hope, plan), work - count * n // 4
                 if focus >= 0:
-                    limits[focus] = hope[focus] + _SAME * abs(hope[focus])
+                    limits[focus] = hope[focus] + SAME * abs(hope[focus])
             if not hopeful or j == n or tried[j] == counts[j]:
                 j -= 1
                 if j >= 0:

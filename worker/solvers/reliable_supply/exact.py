@@ -70,7 +70,8 @@ def optimize(
         limit = weights[only] * problem.limits[only]
         best.ceiling = location.inner(limit + ROUNDING / 2 * abs(limit)) + 1e-300
     if job:
-        best.on_plan, best.on_bound = job.offer, job.prove
+        best.on_plan = lambda plan: job.offer(problem.without_idle_sites(plan))
+        best.on_bound = job.prove
     for start in starts:
         best.offer(start)
     if location.limits:
@@ -81,7 +82,7 @@ def optimize(
         strategy.sketch(best)
     if best.network is None or best.upper > best.ceiling:
         return _NO_PLAN if best.proved else Found(None, location.outer(best.lower), False)
-    return Found(best.network, location.outer(best.lower), best.proved)
+    return Found(problem.without_idle_sites(best.network), location.outer(best.lower), best.proved)
 
 
 def _lane_losses(problem: Problem, weights: Weights) -> Floats:
@@ -98,13 +99,16 @@ def _location(problem: Problem, weights: Weights, limits: Weights) -> Location |
     """None if it is plain to see that there is no plan."""
     if not problem.usable.any(axis=0).all():
         return None
+    # A site that costs nothing needs no branching, unless the number of sites is limited.
+    free = (problem.fixed_cost == 0) & (problem.most >= np.count_nonzero(~problem.closed))
+    state = np.select([problem.closed, problem.forced | free], [CLOSED, OPEN], FREE)
     location = Location(
         cost=_lane_losses(problem, weights),
         fixed=problem.fixed_cost * weights.get("cost", 0.0),
         demand=problem.demand,
         spread=problem.spread,
         capacity=problem.capacity,
-        state=np.select([problem.forced, problem.closed], [OPEN, CLOSED], FREE).astype(np.int8),
+        state=state.astype(np.int8),
         fewest=problem.fewest,
         most=problem.most,
         split=problem.split,

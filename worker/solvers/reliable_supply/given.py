@@ -33,10 +33,7 @@ def start_from(job: Job, plan: Plan) -> None:
     assigning = Job(narrowed, job.options, job.control.quiet().within(0.5))
     exact(assigning)
     if assigning.best:
-        problem = job.problem
-        job.offer(
-            assigning.best.without_idle_sites(problem.forced, problem.fewest, problem.fixed_cost)
-        )
+        job.offer(job.problem.without_idle_sites(assigning.best))
 
 
 def evaluate_plan(problem: Problem, plan: Plan, options: Options, control: Control) -> Answer:

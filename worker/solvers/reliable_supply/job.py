@@ -55,7 +55,7 @@ class Job:
         )
         if not math.isfinite(self.bound):
             return answer
-        rounding = ROUNDING * (1 if problem.objective == "reliability" else loss)
+        rounding = ROUNDING * (1 if problem.objective == "reliability" else loss or math.inf)
         bound = loss if abs(loss - self.bound) <= rounding else self.bound
         return replace(answer, bound=self._as_figure(bound))
 

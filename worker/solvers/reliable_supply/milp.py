@@ -20,7 +20,8 @@ from worker.solvers.reliable_supply.exact import optimize
 from worker.solvers.reliable_supply.job import Job
 from worker.solvers.reliable_supply.network import Network
 from worker.solvers.reliable_supply.problem import Figure, Problem, allowed
-from worker.solvers.reliable_supply.search.mip import ROW_SIZE, margin_cuts
+from worker.solvers.reliable_supply.search.lane_model import margin_cuts
+from worker.solvers.reliable_supply.search.mip import ROW_SIZE, confirmed
 
 
 def milp(job: Job) -> None:
@@ -32,14 +33,15 @@ def milp(job: Job) -> None:
         if control.should_stop():
             return
     control.progress("branching")
+    settings = (
+        control,
+        job.options.gap,
+        lambda values: job.offer(model.network(values)),
+        lambda bound: job.prove(bound * model.unit if bound < np.inf else -np.inf),
+    )
     while not control.should_stop():
-        run = run_pulp(
-            model.lp,
-            control,
-            job.options.gap,
-            lambda values: job.offer(model.network(values)),
-            lambda bound: job.prove(bound * model.unit),
-        )
+        run = run_pulp(model.lp, *settings)
+        run = confirmed(run, model.lp.solverModel, *settings)
         job.prove(run.bound * model.unit)
         if run.values is None:
             return
@@ -133,4 +135,4 @@ class _Formulation:
         network = Network.merged(
             is_open > 0.5, self._site[used], self._customer[used], shares[used]
         )
-        return network.without_idle_sites(problem.forced, problem.fewest, problem.fixed_cost)
+        return problem.without_idle_sites(network)

@@ -102,6 +102,9 @@ class Problem:
     def site_loss(self, figure: Figure) -> Floats:
         return self.fixed_cost * (figure == "cost")
 
+    def without_idle_sites(self, network: Network) -> Network:
+        return network.without_idle_sites(self.forced, self.fewest, self.fixed_cost)
+
     def loss(self, figure: Figure, network: Network) -> float:
         lanes = self.lane_loss(figure, network.site, network.customer) @ network.share
         return max(float(self.site_loss(figure)[network.is_open].sum() + lanes), -1.0)

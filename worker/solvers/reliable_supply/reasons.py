@@ -169,7 +169,7 @@ def _structure_reason(problem: Problem, options: Options, control: Control) -> N
 
 def _crowding(problem: Problem, control: Control) -> Notice | None:
     """Sites that are too small for the customers who can go nowhere else, even if split."""
-    cost = np.where(problem.usable.T, 0.0, np.inf)
+    cost = np.ascontiguousarray(np.where(problem.usable.T, 0.0, np.inf))
     crowded: Bools = transport(cost, problem.demand, problem.capacity, control).crowded
     captive = ~problem.usable[~crowded].any(axis=0)
     needed, room = problem.demand[captive].sum(), problem.capacity[crowded].sum()

@@ -12,7 +12,7 @@ _CELLS_AT_ONCE = 500_000
 def tidy(problem: Problem, network: Network, only_ties: bool = False) -> Network:
     """With `only_ties`, no customer moves to better the objective."""
     while True:
-        network = network.without_idle_sites(problem.forced, problem.fewest, problem.fixed_cost)
+        network = problem.without_idle_sites(network)
         mover = _Mover(problem, network, only_ties)
         if not mover.move_all():
             return network

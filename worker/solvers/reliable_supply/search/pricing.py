@@ -10,13 +10,14 @@ import numpy as np
 
 from worker.solvers.arrays import Bools, Floats
 from worker.solvers.highs import new_model
-from worker.solvers.reliable_supply.network import Network
+from worker.solvers.reliable_supply.network import ROUNDING, Network
 from worker.solvers.reliable_supply.search import strategy
 from worker.solvers.reliable_supply.search.incumbent import Incumbent
+from worker.solvers.reliable_supply.search.lane_model import solve_lanes
 from worker.solvers.reliable_supply.search.lanes import CLOSED, FREE, OPEN, States
-from worker.solvers.reliable_supply.search.location import Location
-from worker.solvers.reliable_supply.search.mip import solve_lanes, worthwhile_lanes
+from worker.solvers.reliable_supply.search.location import Limit, Location
 from worker.solvers.reliable_supply.search.relaxation import Relaxation
+from worker.solvers.reliable_supply.search.remainder import Remainder, undominated
 
 _MOST_ROUNDS = 20
 _FEW_LANES, _FEW_NODES = 600, 200
@@ -36,36 +37,62 @@ class _Priced:
 
 def solve_with_limits(best: Incumbent, prove: bool) -> None:
     """Without `prove`, end with a good plan and a bound."""
-    location = best.location
-    usable, state = np.isfinite(location.cost), location.state
-    if prove and np.count_nonzero(usable) <= _FEW_LANES:
+    location, left = best.location, Remainder(best.location)
+    if prove and np.count_nonzero(left.usable) <= _FEW_LANES:
         best.control.progress("branching")
         with best.closely():
-            if solve_lanes(best, usable, state, whole_problem=True, nodes=_FEW_NODES):
+            if solve_lanes(best, left.usable, left.state, whole_problem=True, nodes=_FEW_NODES):
                 best.prove(np.inf)
-    if not best.finished:
-        best.control.progress("pricing the limits")
-        priced, mixed = _find_prices(best, prove)
-        if best.finished or not prove:
-            return
-        if mixed:
-            best.control.progress("improving the plan")
-            solve_lanes(best, *_core(best, priced, mixed), nodes=_CORE_NODES)
-        cutoff = priced.root.best.location.inner(best.cutoff + priced.refund)
-        usable, state = worthwhile_lanes(priced.root, cutoff), priced.root.fixed_state(cutoff)
-    if not best.finished:
-        best.control.progress("branching")
-        usable = _undominated(location, usable, state)
-        small = np.count_nonzero(usable) <= 2 * strategy.MOST_LANES_FOR_HIGHS
-        if small and solve_lanes(best, usable, state, whole_problem=True):
-            best.prove(np.inf)
+    plans: list[Network] = []
+    for limit in location.limits:
+        if not best.finished:
+            best.control.progress("finding a first plan")
+            plans += _least_use(best, limit, left)
+    if best.finished:
+        return
+    best.control.progress("pricing the limits")
+    priced, mixed = _find_prices(best, plans, prove)
+    if best.finished or not prove:
+        return
+    if mixed:
+        best.control.progress("improving the plan")
+        solve_lanes(best, *_core(best, priced, mixed), nodes=_CORE_NODES)
+    if best.finished:
+        return
+    best.control.progress("branching")
+    left.narrow(priced.root, priced.root.best.location.inner(best.cutoff + priced.refund))
+    usable = undominated(location, left.usable, left.state)
+    small = np.count_nonzero(usable) <= 2 * strategy.MOST_LANES_FOR_HIGHS
+    if small and solve_lanes(best, usable, left.state, whole_problem=True):
+        best.prove(np.inf)
 
 
-def _find_prices(best: Incumbent, prove: bool) -> tuple[_Priced, list[Network]]:
+def _least_use(best: Incumbent, limit: Limit, left: Remainder) -> list[Network]:
+    """A plan that uses little of one limit. A tight limit also rules out most sites and lanes."""
+    location = best.location
+    cost = np.where(np.isfinite(location.cost), limit.lane, np.inf)
+    if not (location.capacitated or limit.site.any()) and location.most >= len(location.fixed):
+        plan = Network.single(location.state != CLOSED, cost.argmin(axis=1))
+        best.offer(plan)
+        return [plan.without_idle_sites(location.state == OPEN, location.fewest, location.fixed)]
+    alone = replace(location, cost=cost, fixed=limit.site, limits=()).normalized()
+    part = best.part(alone, min(best.gap, 1e-4))
+    part.on_plan = best.offer
+    root = strategy.sketch(part)
+    best.work += part.work
+    left.narrow(root, alone.inner(1 + limit.rounding + ROUNDING))
+    if not left.usable.any(axis=1).all():
+        best.prove(np.inf)
+    return [part.network] if part.network else []
+
+
+def _find_prices(
+    best: Incumbent, plans: list[Network], prove: bool
+) -> tuple[_Priced, list[Network]]:
     """The prices with the highest bound, and the plans of the cheapest mix."""
     location = best.location
-    plans = [best.network] if best.network else []
-    prices, highest, mixed = np.zeros(len(location.limits)), 4.0, plans.copy()
+    mixed = [best.network] if best.network else []
+    plans, prices, highest = plans + mixed, np.zeros(len(location.limits)), 4.0
     strongest = None
     for _ in range(_MOST_ROUNDS):
         priced = _solve_priced(best, prices, plans)
@@ -73,9 +100,11 @@ def _find_prices(best: Incumbent, prove: bool) -> tuple[_Priced, list[Network]]:
         if strongest is None or priced.bound > strongest.bound:
             strongest = priced
         best.prove(np.inf if part.proved and part.network is None else priced.bound)
-        if part.network is None or best.finished or (best.network and not prove):
+        if part.network is None or best.finished:
             break
         if not prices.any() and location.allows(part.network):
+            if not prove:
+                break
             _solve_unlimited(best, part)
             if best.finished:
                 break
@@ -83,7 +112,7 @@ def _find_prices(best: Incumbent, prove: bool) -> tuple[_Priced, list[Network]]:
         before, (prices, mixed) = prices, _cheapest_mix(location, plans, highest)
         if any(not location.allows(plan) for plan in mixed) and best.network is None:
             highest *= 4
-        elif np.allclose(prices, before, rtol=0.02, atol=0):
+        elif np.allclose(prices, before, rtol=0.02 if prove else 0.2, atol=0):
             break
     assert strongest is not None
     return strongest, mixed
@@ -144,18 +173,4 @@ def _core(best: Incumbent, priced: _Priced, mixed: list[Network]) -> tuple[Bools
     np.put_along_axis(usable, sites[nearest], True, axis=1)
     for plan in plans:
         usable[plan.customer, plan.site] = True
-    return _undominated(location, usable & np.isfinite(location.cost), state), state
-
-
-def _undominated(location: Location, usable: Bools, state: States) -> Bools:
-    """Without the lanes that are no better in any way than one from an open, unlimited site."""
-    sure = np.flatnonzero((state == OPEN) & np.isinf(location.capacity))
-    if not len(sure):
-        return usable
-    each = np.arange(len(usable))
-    rival = sure[np.where(usable[:, sure], location.cost[:, sure], np.inf).argmin(axis=1)]
-    beaten = np.repeat(usable[each, rival][:, None], len(state), axis=1)
-    for values in (location.cost, *(limit.lane for limit in location.limits)):
-        beaten &= values >= values[each, rival][:, None]
-    beaten[each, rival] = False
-    return usable & ~beaten
+    return undominated(location, usable & np.isfinite(location.cost), state), state

@@ -6,9 +6,9 @@ import numpy as np
 
 from worker.solvers.arrays import Floats
 from worker.solvers.reliable_supply.search.incumbent import Incumbent
+from worker.solvers.reliable_supply.search.lane_model import solve_lanes, worthwhile_lanes
 from worker.solvers.reliable_supply.search.lanes import CLOSED, FREE, OPEN
 from worker.solvers.reliable_supply.search.levels import level_starts, solve_levels
-from worker.solvers.reliable_supply.search.mip import solve_lanes, worthwhile_lanes
 from worker.solvers.reliable_supply.search.plans import Planner
 from worker.solvers.reliable_supply.search.regions import improve_regions
 from worker.solvers.reliable_supply.search.relaxation import Relaxation
@@ -18,6 +18,7 @@ from worker.solvers.reliable_supply.search.tree import Tree
 _FIRST_TREE = 5e8
 _SECOND_TREE = 1e10
 _REGIONS = 1e10
+_WORK_A_LANE_SQUARED = 100
 _FEW_SITES = 25
 MOST_LANES_FOR_HIGHS = 400_000
 
@@ -138,7 +139,9 @@ def _close_gap(planner: Planner, root: Relaxation) -> None:
     if best.network and not _is_covering(root):
         few = best.network.is_open.sum() <= _FEW_SITES
         packs = location.capacitated and not location.split
-        tree.explore(_FIRST_TREE if not few else _SECOND_TREE if packs else np.inf)
+        # HiGHS's time grows much faster with the lanes than a node's does.
+        most = _SECOND_TREE if packs else _WORK_A_LANE_SQUARED * float(len(root.lanes.site)) ** 2
+        tree.explore(most if few else _FIRST_TREE)
     if best.finished or root.bound >= best.cutoff:
         best.prove(root.bound)
         return

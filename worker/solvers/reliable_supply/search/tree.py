@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from worker.solvers.arrays import Floats
+from worker.solvers.reliable_supply.search.lane_model import solve_lanes, worthwhile_lanes
 from worker.solvers.reliable_supply.search.lanes import CLOSED, FREE, OPEN, States, narrowed
-from worker.solvers.reliable_supply.search.mip import solve_lanes, worthwhile_lanes
 from worker.solvers.reliable_supply.search.plans import Planner
 from worker.solvers.reliable_supply.search.relaxation import Relaxation
 

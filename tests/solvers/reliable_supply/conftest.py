@@ -1,0 +1,28 @@
+import pytest
+
+from worker.solvers.reliable_supply import enumeration
+from worker.solvers.reliable_supply.search import pricing, strategy
+
+# Each path leaves out one more of the steps that would settle a small problem first.
+_SHORTCUTS = {
+    "enumeration": [],
+    "search": [(enumeration, "_FEW_LANES"), (enumeration, "_MOST_LANES")],
+    "pricing": [(pricing, "_FEW_LANES")],
+    "highs": [(strategy, n) for n in ("_FIRST_TREE", "_SECOND_TREE", "_WORK_A_LANE_SQUARED")],
+}
+
+
+@pytest.fixture
+def take_path(monkeypatch):
+    """Sends a problem that is small enough to check down the path of a large one."""
+
+    def take(path):
+        monkeypatch.undo()
+        for name, shortcuts in _SHORTCUTS.items():
+            for module, threshold in shortcuts:
+                monkeypatch.setattr(module, threshold, 0)
+            if name == path:
+                return
+        raise ValueError(path)
+
+    return take
