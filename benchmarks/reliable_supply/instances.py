@@ -1,0 +1,145 @@
+"""The public benchmark files, and large random problems, as instances."""
+
+import csv
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.sparse.csgraph import shortest_path
+from scipy.spatial.distance import cdist
+
+from benchmarks.harness import DATA
+
+Json = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    instance: Json
+    listed: float
+    """The published value of the objective."""
+
+
+def _rows(prefix: str, **columns: Any) -> list[Json]:
+    cells = zip(*(np.asarray(column).tolist() for column in columns.values()), strict=True)
+    return [
+        {"id": f"{prefix}{number}", **dict(zip(columns, row, strict=True))}
+        for number, row in enumerate(cells, 1)
+    ]
+
+
+def _tokens(path: Path) -> list[str]:
+    return path.read_text().replace("\0", " ").split()
+
+
+def _pmed(path: Path, _: str) -> Json:
+    (count, _edges, medians), *edges = np.array(_tokens(path), dtype=int).reshape(-1, 3).tolist()
+    lengths = np.zeros((count, count))
+    for one, other, length in edges:
+        lengths[one - 1, other - 1] = lengths[other - 1, one - 1] = length
+    return {
+        "sites": [{"id": f"S{number + 1}"} for number in range(count)],
+        "customers": _rows("C", demand=[1] * count),
+        "distance": shortest_path(lengths).astype(int).tolist(),
+        "objective": "distance",
+        "max_sites": medians,
+    }
+
+
+def _pmedcap(path: Path, _: str) -> Json:
+    numbers = np.array(_tokens(path), dtype=float)
+    count, medians, capacity = numbers[2:5].astype(int).tolist()
+    points = numbers[5 : 5 + 4 * count].reshape(count, 4)
+    return {
+        "sites": _rows("S", capacity=[capacity] * count),
+        "customers": _rows("C", demand=points[:, 3]),
+        "distance": cdist(points[:, 1:3], points[:, 1:3]).astype(int).tolist(),
+        "objective": "distance",
+        "max_sites": medians,
+    }
+
+
+def _holmberg(path: Path, _: str) -> Json:
+    tokens = _tokens(path)
+    m, n = map(int, tokens[:2])
+    numbers = np.array(tokens[2 : 2 + 2 * m + n + m * n], dtype=float)
+    sites, demand, costs = np.split(numbers, [2 * m, 2 * m + n])
+    return {
+        "sites": _rows("S", capacity=sites[::2], fixed_cost=sites[1::2]),
+        "customers": _rows("C", demand=demand),
+        "transport_cost": (costs.reshape(m, n) / demand).tolist(),
+    }
+
+
+def _cap(path: Path, case: str) -> Json:
+    capacity = case.partition("=")[2]
+    tokens = [capacity or "0" if token == "capacity" else token for token in _tokens(path)]
+    m, numbers = int(tokens[0]), np.array(tokens[2:], dtype=float)
+    sites, customers = numbers[: 2 * m], numbers[2 * m :].reshape(-1, m + 1).T
+    capacities = {} if case == "no capacities" else {"capacity": sites[::2]}
+    return {
+        "sites": _rows("S", fixed_cost=sites[1::2], **capacities),
+        "customers": _rows("C", demand=customers[0]),
+        "transport_cost": (customers[1:] / customers[0]).tolist(),
+        "sourcing": "split",
+    }
+
+
+def _records(path: Path) -> list[dict[str, str]]:
+    return list(csv.DictReader(path.read_text().splitlines()))
+
+
+def _san_francisco(folder: Path, case: str) -> Json:
+    tracts, lanes, stores = map(_records, sorted(folder.glob("*.csv")))
+    distance: Json = {store["NAME"]: {} for store in stores}
+    for lane in lanes:
+        distance[lane["name"]][lane["DestinationName"]] = float(lane["distance"])
+    sites: list[Json] = [{"id": name} for name in distance]
+    customers = [{"id": tract["NAME"], "demand": int(tract["POP2000"])} for tract in tracts]
+    fields: Json = {"max_sites": 4}
+    if case.startswith("covered"):
+        customers = [customer | {"deadline": 5000} for customer in customers]
+        fields |= {"speed": 1, "objective": "reliability"}
+    elif case.startswith("fewest"):
+        sites = [site | {"fixed_cost": 1} for site in sites]
+        fields = {"max_distance": 5000, "transport_rate": 0}
+    return {"sites": sites, "customers": customers, "distance": distance, **fields}
+
+
+READERS: dict[str, Callable[[Path, str], Json]] = {
+    "pmed": _pmed,
+    "pmedcap": _pmedcap,
+    "holmberg": _holmberg,
+    "cap": _cap,
+    "san_francisco": _san_francisco,
+}
+
+
+def cases(family: str) -> Iterator[Case]:
+    for row in _records(DATA / "optima.csv"):
+        path = Path(row["file"])
+        if path.parts[0] == family:
+            instance, listed = READERS[family](DATA / path, row["case"]), float(row["value"])
+            if instance.get("objective") == "reliability":
+                listed /= sum(customer["demand"] for customer in instance["customers"])
+            yield Case(", ".join(filter(None, [path.stem, row["case"]])), instance, listed)
+
+
+def scattered(
+    sites: int, customers: int, *, towns: int = 0, fixed_cost: float = 0, seed: int = 0
+) -> Json:
+    """On a square of side 1,000: evenly, or around so many towns of unequal size."""
+    rng = np.random.default_rng(seed)
+    places = rng.uniform(0, 1000, (sites + customers, 2))
+    if towns:
+        town = rng.choice(towns, len(places), p=rng.dirichlet(np.ones(towns)))
+        places = places[town] + rng.normal(0, 25, places.shape)
+    x, y = places.round(3).T
+    fixed = (fixed_cost * rng.uniform(0.7, 1.3, sites)).round()
+    return {
+        "sites": _rows("S", x=x[:sites], y=y[:sites], fixed_cost=fixed),
+        "customers": _rows("C", x=x[sites:], y=y[sites:], demand=rng.integers(1, 100, customers)),
+    }
