@@ -8,6 +8,7 @@ run: .venv/.installed  ## Serve on SQLite with local solvers; ARGS="--port 9000"
 	$(BIN)/sitewright serve $(ARGS)
 
 test: .venv/.installed-dev  ## Run the tests; ARGS="-k cancel" passes flags
+	$(BIN)/python -m worker.precompile
 	$(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
 
 lint: .venv/.installed-dev
@@ -17,6 +18,7 @@ lint: .venv/.installed-dev
 	$(BIN)/lint-imports --no-logo
 
 bench: .venv/.installed-dev  ## Run every benchmark, or ARGS="round_trip"
+	$(BIN)/python -m worker.precompile
 	$(BIN)/python -m benchmarks $(ARGS)
 
 $(BIN)/python:

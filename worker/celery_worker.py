@@ -9,10 +9,12 @@ from app.broker import TASK, celery_for
 from app.logs import start_logging
 from app.settings import Settings
 from app.store.database import Database
+from worker.precompile import compile_in_background
 from worker.supervisor import Supervisor
 
 
 def run_worker(settings: Settings, concurrency: int) -> None:
+    compile_in_background()
     celery = celery_for(settings)
     leaving = mmap.mmap(-1, 1)  # one byte, shared with the forked processes
     own: list[Supervisor] = []

@@ -4,6 +4,7 @@ import threading
 
 from app.settings import Settings
 from app.store.database import Database
+from worker.precompile import compile_in_background
 from worker.supervisor import Supervisor
 
 _LOOK_SECONDS = 0.25  # for jobs that another process queued, or the sweep
@@ -18,6 +19,8 @@ class LocalPool:
         self._threads = [threading.Thread(target=self._work, daemon=True) for _ in range(size)]
 
     def start(self) -> None:
+        if self._threads:
+            compile_in_background()
         for thread in self._threads:
             thread.start()
 

@@ -19,11 +19,11 @@ _SECRET_SETTINGS = ("SITEWRIGHT_API_KEYS", "SITEWRIGHT_DATABASE_URL", "SITEWRIGH
 _NICENESS = 5  # the API answers first
 
 
-def start_module(module: str, niceness: int) -> subprocess.Popen[bytes]:
+def start_module(module: str, niceness: int, *arguments: str) -> subprocess.Popen[bytes]:
     """With -P, since a folder named `app` where the service is started would shadow ours."""
     environment = {k: v for k, v in os.environ.items() if k not in _SECRET_SETTINGS}
     process = subprocess.Popen(
-        [sys.executable, "-P", "-m", module],
+        [sys.executable, "-P", "-m", module, *arguments],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         env=environment | _ONE_THREAD,

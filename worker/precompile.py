@@ -1,0 +1,54 @@
+"""Compiles every model's kernels ahead of the first job, once for an installation."""
+
+import fcntl
+import hashlib
+import os
+import sys
+import threading
+from importlib.metadata import version
+from pathlib import Path
+
+from worker import solvers
+from worker.process import start_module
+from worker.solvers.kernel_cache import cache_root, fingerprint
+from worker.solvers.registry import solver_for
+
+_SOLVERS = Path(solvers.__file__).parent
+_WITH_THE_PARENT = "--until-stdin-closes"
+_NICENESS = 19  # any job goes first
+
+
+def compile_in_background() -> None:
+    mark = _mark()
+    if mark and not (mark.exists() and mark.stat().st_size):
+        process = start_module("worker.precompile", _NICENESS, _WITH_THE_PARENT)
+        threading.Thread(target=process.wait, daemon=True).start()
+
+
+def _compile(mark: Path) -> None:
+    """Jobs never wait for this lock, since a frozen process could hold it for ever."""
+    with mark.open("a") as file:
+        fcntl.flock(file, fcntl.LOCK_EX)
+        if not mark.stat().st_size:
+            for package in sorted(_SOLVERS.glob("*/__init__.py")):
+                solver_for(package.parent.name).warm_up()
+            file.write(f"{_SOLVERS}\n")
+
+
+def _mark() -> Path | None:
+    """A file that is empty or missing until this installation's kernels are compiled."""
+    installation = f"{_SOLVERS} {fingerprint(_SOLVERS)} {sys.version} {version('numba')}"
+    root = cache_root()
+    return root and root / hashlib.sha256(installation.encode()).hexdigest()[:16]
+
+
+def _leave_with_the_parent() -> None:
+    os.read(0, 1)
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    if _WITH_THE_PARENT in sys.argv:
+        threading.Thread(target=_leave_with_the_parent, daemon=True).start()
+    if path := _mark():
+        _compile(path)
