@@ -1,7 +1,6 @@
 """Spreadsheets in and out: a million lanes, and San Francisco's files as an analyst keeps them."""
 
 import json
-import sys
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -10,7 +9,15 @@ import numpy as np
 
 from app.files.writing.tabs import Tab
 from app.files.writing.xlsx import workbook
-from benchmarks.harness import DATA, peak_megabytes, service, table, verdict
+from benchmarks.harness import (
+    Row,
+    listed,
+    peak_megabytes,
+    run_parts,
+    service,
+    table,
+    verdict,
+)
 from tests.support.deployment import Deployment
 from tests.support.processes import family
 
@@ -18,7 +25,6 @@ SITES = [f"Site {number}" for number in range(200)]
 CUSTOMERS = [f"{number:09}.01" for number in range(5000)]
 HEADER = ["from", "to", "value"]
 
-SAN_FRANCISCO_OPTIMUM = 2_848_268_129.71
 SAN_FRANCISCO = {
     "sites": {"from": "SF_store_site_16_longlat.csv", "columns": {"id": "NAME"}},
     "customers": {
@@ -62,7 +68,7 @@ def cpu_seconds(running: Deployment) -> float:
     return sum(sum(process.cpu_times()[:2]) for process in family(running.api))
 
 
-def measure(form: str) -> list[object]:
+def measure(form: str) -> Row:
     """On a new service, so the time includes starting the process that reads the files."""
     content = FORMS[form]()
     customers = "\n".join(["id,demand", *(f"{own},1" for own in CUSTOMERS)])
@@ -78,7 +84,7 @@ def measure(form: str) -> list[object]:
         )
         seconds, worked = time.perf_counter() - began, cpu_seconds(running) - worked
         assert response.status_code == 201, response.text
-        megabytes = sum(peak_megabytes(process.pid) for process in family(running.api))
+        megabytes = peak_megabytes(running)
         stored = running.client.read(response.headers["location"])["instance"]["distance"]
     assert all(stored[site][end] == value for site, end, value in lanes())
     size = f"{len(content) / 2**20:.0f} MB"
@@ -100,10 +106,9 @@ def million(*forms: str) -> None:
 
 
 def san_francisco() -> None:
-    folder = DATA / "san_francisco"
-    if not folder.is_dir():
-        print(f"\nSan Francisco was not run: {folder} is absent. Set BENCH_DATA.")
+    if not (cases := listed("san_francisco")):
         return
+    folder, _, optimum = next(case for case in cases if "distance" in case[1])
     form = {
         "model": "reliable_supply",
         "mapping": json.dumps(SAN_FRANCISCO),
@@ -115,8 +120,8 @@ def san_francisco() -> None:
         assert response.status_code == 201, response.text
         job = {"model": form["model"], "instance_id": response.json()["id"]}
         result = running.client.solve(job)
-    met = verdict(abs(result["objective"] - SAN_FRANCISCO_OPTIMUM) < 0.01)
-    row = [f"{result['objective']:,.2f}", result["outcome"], f"{SAN_FRANCISCO_OPTIMUM:,.2f}", met]
+    met = verdict(abs(result["objective"] - optimum) < 0.01)
+    row = [f"{result['objective']:,.2f}", result["outcome"], f"{optimum:,.2f}", met]
     table("San Francisco, 4 sites", ["Objective", "Outcome", "Known optimum", "Equal"], [row])
 
 
@@ -127,5 +132,4 @@ PARTS: dict[str, Callable[[], None]] = {
 }
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or PARTS:
-        PARTS[part]()
+    run_parts(PARTS)

@@ -1,30 +1,30 @@
-"""`interval_location`: quality on TSPLIB point sets, speed beside `genetic`, and scale.
+"""`interval_location`: quality on TSPLIB point sets, speed beside `genetic`, and scale."""
 
-`python -m benchmarks.interval_location PART...` runs only those of `PARTS`.
-"""
-
-import csv
-import json
-import math
-import sys
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from app.schemas.interval_location import Instance
-from benchmarks.harness import DATA, peak_megabytes, service, table, verdict
+from benchmarks.harness import (
+    Json,
+    Row,
+    listed,
+    peak_megabytes,
+    run_parts,
+    seconds_to,
+    served,
+    service,
+    table,
+    verdict,
+)
 from tests.support.solving import example, solve
 from worker.solvers.arrays import Floats
 from worker.solvers.control import Control
 from worker.solvers.interval_location import warm_up
 from worker.solvers.interval_location.alternate import Alternation, Pace
 from worker.solvers.interval_location.problem import build
-
-Json = dict[str, Any]
-Row = list[object]
 
 
 def request(points: Floats, count: int, axes: tuple[str, str] = ("x", "y")) -> Json:
@@ -47,20 +47,13 @@ def towns(customers: int, count: int) -> Json:
 
 
 def listed_cases(only: str = "") -> Iterator[tuple[str, int, float, Json]]:
-    if not (DATA / "optima.csv").exists():
-        print(f"The public files are not in {DATA}; set BENCH_DATA to measure this part.")
-        return
-    for row in csv.DictReader((DATA / "optima.csv").read_text().splitlines()):
-        if row["file"].startswith(f"weber/{only}"):
-            path, count = DATA / row["file"], int(row["case"].split("=")[1])
-            words = path.read_text().split("NODE_COORD_SECTION")[1].replace("EOF", "").split()
-            points = np.array(words, dtype=float).reshape(-1, 3)[:, 1:]
-            yield path.stem, count, float(row["value"]), request(points, count)
-
-
-def seconds_to(result: Json, cost: float) -> float:
-    reached = (p["seconds"] for p in result["history"] if p["objective"] <= cost * (1 + 1e-9))
-    return next(reached, math.inf)
+    for path, case, value in listed("weber"):
+        if not path.stem.startswith(only):
+            continue
+        count = int(case.partition("=")[2])
+        words = path.read_text().split("NODE_COORD_SECTION")[1].replace("EOF", "").split()
+        points = np.array(words, dtype=float).reshape(-1, 3)[:, 1:]
+        yield path.stem, count, value, request(points, count)
 
 
 def quality() -> None:
@@ -93,19 +86,13 @@ def race(file: str) -> None:
 
 def large() -> None:
     with service() as running:
-        running.client.solve(example("interval_location"))
-        body, began = json.dumps(towns(100_000, 20)), time.perf_counter()
-        headers = {"Content-Type": "application/json"}
-        job = running.client.post("/v1/jobs", content=body, headers=headers).json()
-        result = running.client.result(job["id"])
-        took = time.perf_counter() - began
-        memory = max(peak_megabytes(process.pid) for process in running.solver_processes())
-        assert running.api
-        api_memory = peak_megabytes(running.api.pid)
+        served(running, example("interval_location"))
+        body, began = towns(100_000, 20), time.perf_counter()
+        result = served(running, body)
+        took, memory = time.perf_counter() - began, peak_megabytes(running)
     whole = result["stopped_by"] is None and not result["warnings"]
-    met = verdict(whole and took < 60 and memory + api_memory < 1024)
-    row = [f"{took:.1f} s", f"{memory:.0f} MB", f"{api_memory:.0f} MB", met]
-    header = ["From POST to result", "Solver's peak", "API's peak", "60 s and 1 GB, with ranges"]
+    row = [f"{took:.1f} s", f"{memory:.0f} MB", verdict(whole and took < 60 and memory < 1024)]
+    header = ["From POST to result", "Peak memory", "60 s and 1 GB, with ranges"]
     table("100,000 lat/lon customers, 20 facilities", header, [row])
 
 
@@ -159,5 +146,4 @@ PARTS: dict[str, Callable[[], None]] = {
 
 if __name__ == "__main__":
     warm_up()
-    for part in sys.argv[1:] or PARTS:
-        PARTS[part]()
+    run_parts(PARTS)

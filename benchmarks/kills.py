@@ -10,7 +10,13 @@ from typing import Any
 import httpx
 import psutil
 
-from benchmarks.harness import MODES, service, table, verdict
+from benchmarks.harness import (
+    MODES,
+    Row,
+    service,
+    table,
+    verdict,
+)
 from tests.support.client import UNFINISHED, Client
 from tests.support.deployment import Deployment
 from tests.support.jobs import SMALL_OPTIMUM, small_job
@@ -53,6 +59,7 @@ def kill_at_random(running: Deployment, over: threading.Event) -> int:
             rng.shuffle(victims)
         match victims[kills % len(victims)]:
             case "api":
+                assert running.api
                 running.api.kill()
                 running.api.wait()
                 running.start_api()
@@ -72,7 +79,7 @@ def kill_at_random(running: Deployment, over: threading.Event) -> int:
     return kills
 
 
-def measure(mode: str, disturbed: bool) -> list[object]:
+def measure(mode: str, disturbed: bool) -> Row:
     over = threading.Event()
     with (
         service(mode, solvers=2, lease_seconds=3) as running,

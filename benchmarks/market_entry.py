@@ -1,10 +1,6 @@
-"""`market_entry`: the two equilibrium solvers, large markets, and `auto` beside `genetic`.
-
-`python -m benchmarks.market_entry PART...` runs only `solvers`, `scale` or `search`.
-"""
+"""`market_entry`: the two equilibrium solvers, large markets, and `auto` beside `genetic`."""
 
 import math
-import sys
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -13,15 +9,20 @@ from typing import Any
 import numpy as np
 
 from app.schemas.market_entry import Instance, Options, Plan
-from benchmarks.harness import peak_megabytes, service, table, verdict
+from benchmarks.harness import (
+    Row,
+    peak_megabytes,
+    run_parts,
+    service,
+    table,
+    verdict,
+)
 from tests.solvers.market_entry.markets import KINDS, random_market
 from tests.support.solving import example, solve
 from worker.solvers import market_entry
 from worker.solvers.control import Control
 from worker.solvers.market_entry.markets import Markets
 from worker.solvers.market_entry.problem import build
-
-Row = list[object]
 
 PLAN = Plan(plants=["P3", "P6", "P7"], hubs=["H4", "H6", "H7"])
 PROJECTION = Options(equilibrium_solver="projection", step=0.01, tolerance=1e-8)
@@ -83,7 +84,7 @@ def scale() -> None:
             for retailers in (250, 500, 1000, 2000):
                 began = sum(solver.cpu_times()[:2])
                 result = running.client.solve(random_market(0, "mixed", 20, 30, retailers))
-                seconds, megabytes = sum(solver.cpu_times()[:2]) - began, peak_megabytes(solver.pid)
+                seconds, megabytes = sum(solver.cpu_times()[:2]) - began, peak_megabytes(running)
                 first = first or seconds / retailers
                 market, growth = result["solution"]["after"], seconds / retailers / first
                 met = seconds < max(10, retailers / 100) and megabytes < 1024 and growth < 1.5
@@ -125,6 +126,4 @@ def search() -> None:
 
 if __name__ == "__main__":
     market_entry.warm_up()
-    parts = {part.__name__: part for part in (solvers, scale, search)}
-    for name in sys.argv[1:] or parts:
-        parts[name]()
+    run_parts({part.__name__: part for part in (solvers, scale, search)})

@@ -10,7 +10,13 @@ import numpy as np
 import orjson
 
 from app.store.tables import jobs, new_ids
-from benchmarks.harness import MODES, service, table, verdict
+from benchmarks.harness import (
+    MODES,
+    Row,
+    service,
+    table,
+    verdict,
+)
 from tests.support.client import Client
 from tests.support.deployment import Deployment
 from tests.support.jobs import small_job
@@ -57,7 +63,7 @@ def large_body() -> bytes:
     return orjson.dumps({"model": "reliable_supply", "instance": instance})
 
 
-def measure(mode: str) -> list[object]:
+def measure(mode: str) -> Row:
     with service(mode) as running, ThreadPoolExecutor(1) as pool, Client(running.url) as poster:
         poll = f"/v1/jobs/{running.client.solve(small_job())['job_id']}"
         timed, body = timer(running), large_body()

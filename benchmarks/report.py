@@ -11,7 +11,11 @@ from pathlib import Path
 from playwright.sync_api import Browser, sync_playwright
 
 from app.pages.report import render_report
-from benchmarks.harness import table, verdict
+from benchmarks.harness import (
+    Row,
+    table,
+    verdict,
+)
 from tests.pages.cases import many_customers
 
 _CASES = (
@@ -39,7 +43,7 @@ def show(browser: Browser, file: Path) -> None:
         page.screenshot()
 
 
-def measure(browser: Browser, file: Path) -> Iterator[list[object]]:
+def measure(browser: Browser, file: Path) -> Iterator[Row]:
     for customers, positions in _CASES:
         result, instance = many_customers(customers, positions)
         build = partial(render_report, result, instance, None, None)

@@ -3,11 +3,17 @@
 import statistics
 import time
 
-from benchmarks.harness import MODES, service, table, verdict
+from benchmarks.harness import (
+    MODES,
+    Row,
+    service,
+    table,
+    verdict,
+)
 from tests.support.jobs import SMALL_OPTIMUM, small_job
 
 
-def measure(mode: str) -> list[object]:
+def measure(mode: str) -> Row:
     request, times = small_job(), []
     with service(mode, solvers=2) as running:
         for _ in range(220):

@@ -1,6 +1,6 @@
 """Generated instances of 50 sites × 3 levels × 500 customers with 10 rivals."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -25,7 +25,7 @@ class Family:
     allocation: str = "split"
 
 
-_SPLIT = {
+FAMILIES = {
     "loose budget": Family(),
     "tight budget": Family(budget=9),
     "short reach": Family(reach=150, plant=1 / 100, budget=40),
@@ -36,10 +36,6 @@ _SPLIT = {
     "losing lanes, tight budget": Family(
         rate=0.3, fixed=3, plant=1 / 25, budget=10, reach=350, towns=12, production="to_order"
     ),
-}
-FAMILIES = {
-    "split": _SPLIT,
-    "whole": {name: replace(family, allocation="whole") for name, family in _SPLIT.items()},
 }
 
 

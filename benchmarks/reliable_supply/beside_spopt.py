@@ -16,9 +16,15 @@ from importlib.metadata import version
 from pathlib import Path
 from statistics import geometric_mean
 
-from benchmarks.harness import table, verdict
-from benchmarks.reliable_supply.client import megabytes, solved, warm_service
-from benchmarks.reliable_supply.instances import Json, cases
+from benchmarks.harness import (
+    Json,
+    Row,
+    peak_megabytes,
+    table,
+    verdict,
+)
+from benchmarks.reliable_supply.client import solved, warm_service
+from benchmarks.reliable_supply.instances import cases
 
 _VENV = Path(os.environ.get("SPOPT_VENV", ".venv-spopt"))
 _CAP = float(os.environ.get("SPOPT_SECONDS", "30"))
@@ -63,7 +69,7 @@ def _by_spopt(python: Path, instance: Json) -> _Run:
         _, status, usage = os.wait4(process.pid, 0)
     if not line and not timed_out and os.waitstatus_to_exitcode(status) != -signal.SIGKILL:
         raise RuntimeError("spopt ended without an answer.")
-    answer = json.loads(line) if line else {"value": None}
+    answer: Json = json.loads(line) if line else {"value": None}
     seconds = _CAP if answer["value"] is None else answer["seconds"]
     return _Run(seconds, usage.ru_maxrss / 1024, answer["value"])
 
@@ -71,13 +77,13 @@ def _by_spopt(python: Path, instance: Json) -> _Run:
 def run() -> None:
     python, pairs = _python(), list[tuple[_Run, _Run]]()
 
-    def rows() -> Iterator[list[object]]:
+    def rows() -> Iterator[Row]:
         for case in cases("pmed"):
             if (nodes := len(case.instance["sites"])) > _MOST_NODES:
                 return
             result, seconds = solved(running, case.instance)
             assert (result["outcome"], result["objective"]) == ("optimal", case.listed)
-            ours = _Run(seconds, megabytes(running), result["objective"])
+            ours = _Run(seconds, peak_megabytes(running), result["objective"])
             theirs = _by_spopt(python, case.instance)
             assert theirs.value is None or abs(theirs.value / case.listed - 1) < 2e-4
             pairs.append((ours, theirs))

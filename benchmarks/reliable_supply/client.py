@@ -4,8 +4,12 @@ import contextlib
 import time
 from collections.abc import Iterator
 
-from benchmarks.harness import peak_megabytes, service
-from benchmarks.reliable_supply.instances import Json, scattered
+from benchmarks.harness import (
+    Json,
+    served,
+    service,
+)
+from benchmarks.reliable_supply.instances import scattered
 from tests.support.deployment import Deployment
 
 
@@ -19,11 +23,5 @@ def warm_service() -> Iterator[Deployment]:
 def solved(running: Deployment, instance: Json, **options: float) -> tuple[Json, float]:
     """The result, and the seconds from encoding the request to having decoded the result."""
     began = time.perf_counter()
-    request = {"model": "reliable_supply", "instance": instance, "options": options}
-    job = running.client.created("/v1/jobs?wait=60", request)
-    return running.client.result(job["id"]), time.perf_counter() - began
-
-
-def megabytes(running: Deployment) -> float:
-    """The peaks of the API and of the solver process, added up."""
-    return sum(peak_megabytes(p.pid) for p in (running.api, *running.solver_processes()))
+    request = {"model": "reliable_supply", "instance": instance}
+    return served(running, request, "auto", **options), time.perf_counter() - began

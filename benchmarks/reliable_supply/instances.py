@@ -1,6 +1,5 @@
 """The public benchmark files, and large random problems, as instances."""
 
-import csv
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,9 +9,7 @@ import numpy as np
 from scipy.sparse.csgraph import shortest_path
 from scipy.spatial.distance import cdist
 
-from benchmarks.harness import DATA
-
-Json = dict[str, Any]
+from benchmarks.harness import Json, listed, records
 
 
 @dataclass(frozen=True)
@@ -88,12 +85,8 @@ def _cap(path: Path, case: str) -> Json:
     }
 
 
-def _records(path: Path) -> list[dict[str, str]]:
-    return list(csv.DictReader(path.read_text().splitlines()))
-
-
 def _san_francisco(folder: Path, case: str) -> Json:
-    tracts, lanes, stores = map(_records, sorted(folder.glob("*.csv")))
+    tracts, lanes, stores = map(records, sorted(folder.glob("*.csv")))
     distance: Json = {store["NAME"]: {} for store in stores}
     for lane in lanes:
         distance[lane["name"]][lane["DestinationName"]] = float(lane["distance"])
@@ -119,13 +112,11 @@ READERS: dict[str, Callable[[Path, str], Json]] = {
 
 
 def cases(family: str) -> Iterator[Case]:
-    for row in _records(DATA / "optima.csv"):
-        path = Path(row["file"])
-        if path.parts[0] == family:
-            instance, listed = READERS[family](DATA / path, row["case"]), float(row["value"])
-            if instance.get("objective") == "reliability":
-                listed /= sum(customer["demand"] for customer in instance["customers"])
-            yield Case(", ".join(filter(None, [path.stem, row["case"]])), instance, listed)
+    for path, case, value in listed(family):
+        instance, unit = READERS[family](path, case), 1
+        if instance.get("objective") == "reliability":
+            unit = sum(customer["demand"] for customer in instance["customers"])
+        yield Case(", ".join(filter(None, [path.stem, case])), instance, value / unit)
 
 
 def scattered(

@@ -1,10 +1,18 @@
 """1,000 sites × 10,000 customers from coordinates, each on a fresh service."""
 
+import math
 from collections.abc import Iterator
 
-from benchmarks.harness import table, verdict
-from benchmarks.reliable_supply.client import megabytes, solved, warm_service
-from benchmarks.reliable_supply.instances import Json, scattered
+from benchmarks.harness import (
+    Json,
+    Row,
+    peak_megabytes,
+    seconds_to_gap,
+    table,
+    verdict,
+)
+from benchmarks.reliable_supply.client import solved, warm_service
+from benchmarks.reliable_supply.instances import scattered
 
 _SIZE = 1000, 10_000
 _GAP, _MEGABYTES = 0.01, 2048
@@ -27,32 +35,26 @@ def _harder() -> Iterator[tuple[str, Json]]:
     yield "Maximal covering", timed | {"speed": 40, "objective": "reliability", "max_sites": 40}
 
 
-def _within_gap(point: Json) -> bool:
-    objective, bound = point["objective"], point["bound"]
-    return None not in (objective, bound) and abs(objective - bound) <= _GAP * max(objective, bound)
-
-
-def _measure(name: str, instance: Json, **options: float) -> list[object]:
+def _measure(name: str, instance: Json, **options: float) -> Row:
     with warm_service() as running:
         result, _ = solved(running, instance, **options)
-        peak = megabytes(running)
-    history = result["history"]
-    first = next(point["seconds"] for point in history if point["objective"] is not None)
-    close = next((point["seconds"] for point in history if _within_gap(point)), None)
+        peak = peak_megabytes(running)
+    first = next(point["seconds"] for point in result["history"] if point["objective"] is not None)
+    close = seconds_to_gap(result, _GAP)
     return [
         name,
         len(result["solution"]["sites"]),
         f"{first:.1f} s",
-        "never" if close is None else f"{close:.1f} s",
+        f"{close:.1f} s" if close < math.inf else "never",
         f"{result['gap']:.3%} at {result['solve_seconds']:.0f} s",
         f"{peak:,.0f} MB",
-        verdict(close is not None and close <= 60 and peak < _MEGABYTES),
+        verdict(close <= 60 and peak < _MEGABYTES),
     ]
 
 
 def run() -> None:
     header = ["Instance", "Sites open", "First plan", "1% proved", "Last gap"]
-    header += ["Peak of API and solver", "1% in 60 s under 2 GB"]
+    header += ["Peak memory", "1% in 60 s under 2 GB"]
     title = "Reliable supply, 1,000 sites × 10,000 customers"
     table(f"{title}, default options", header, (_measure(*case) for case in _plain()))
     harder = (_measure(*case, gap=_GAP) for case in _harder())

@@ -2,7 +2,11 @@
 
 from collections.abc import Iterator
 
-from benchmarks.harness import table, verdict
+from benchmarks.harness import (
+    Row,
+    table,
+    verdict,
+)
 from benchmarks.reliable_supply.client import solved, warm_service
 from benchmarks.reliable_supply.instances import Case, cases
 
@@ -18,7 +22,7 @@ def run(family: str) -> None:
     reached: list[bool] = []
     proved: list[bool] = []
 
-    def rows() -> Iterator[list[object]]:
+    def rows() -> Iterator[Row]:
         for case in cases(family):
             result, seconds = solved(running, case.instance)
             off = abs(result["objective"] / case.listed - 1)

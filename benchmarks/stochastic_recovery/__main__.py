@@ -1,17 +1,23 @@
-"""Runs the parts that are named, or all: `python -m benchmarks.stochastic_recovery race large`."""
+"""`stochastic_recovery`: the paper's example, `exact` beside `milp`, scale and public files."""
 
-import csv
-import sys
 import time
 import tracemalloc
 from collections.abc import Callable
+from pathlib import Path
 
-from benchmarks.harness import DATA, peak_megabytes, service, table, verdict
-from benchmarks.stochastic_recovery.instances import Json, generated, two_echelon, with_scenarios
-from tests.support.client import Client
+from benchmarks.harness import (
+    Json,
+    Row,
+    listed,
+    peak_megabytes,
+    run_parts,
+    served,
+    service,
+    table,
+    verdict,
+)
+from benchmarks.stochastic_recovery.instances import generated, two_echelon, with_scenarios
 from tests.support.solving import example, solve
-
-Row = list[object]
 
 _MILP_PATIENCE, _MOST_MILP_SECONDS = 200, 100
 """`milp` is stopped at this many times `exact`'s time, or after this long."""
@@ -35,12 +41,12 @@ def paper() -> None:
 def race() -> None:
     """Through the service, which can end a `milp` that overruns its limit."""
 
-    def row(client: Client, name: str, request: Json, scenarios: int) -> Row:
+    def row(name: str, request: Json, scenarios: int) -> Row:
         body = with_scenarios(request, scenarios, seed=0)
-        exact = _served(client, body, "exact")
+        exact = served(running, body, "exact")
         ours = exact["solve_seconds"]
         limit = min(_MILP_PATIENCE * ours, _MOST_MILP_SECONDS)
-        milp = _served(client, body, "milp", time_limit=limit)
+        milp = served(running, body, "milp", time_limit=limit)
         proved = milp["outcome"] == "optimal"
         theirs = milp["solve_seconds"] if proved else min(milp["solve_seconds"], limit)
         agrees = exact["outcome"] == "optimal" and exact["bound"] <= milp["objective"] * (1 + 1e-9)
@@ -64,7 +70,7 @@ def race() -> None:
     header = ["Instance", "Scenarios", "exact", "milp", "milp's plan over exact's", "Ratio"]
     with service() as running:
         running.client.solve(example("stochastic_recovery"))
-        rows = (row(running.client, *case) for case in cases)
+        rows = (row(*case) for case in cases)
         table("exact beside milp, to a gap of 0.01%", [*header, "15×", "100×"], rows)
 
 
@@ -73,8 +79,8 @@ def large() -> None:
         body = with_scenarios(generated(200, 50, 10, seed), 200, seed=0)
         body["instance"] |= fields
         with service() as running:
-            result = _served(running.client, body, "exact", gap=0.02, time_limit=120)
-            memory = max(peak_megabytes(process.pid) for process in running.solver_processes())
+            result = served(running, body, "exact", gap=0.02, time_limit=120)
+            memory = peak_megabytes(running)
         gap, took = result["gap"], result["solve_seconds"]
         met = gap <= 0.02 and took <= 120 and memory < 2000
         return [name, f"{gap:.2%}", f"{took:.1f} s", f"{memory:.0f} MB", verdict(met)]
@@ -84,7 +90,7 @@ def large() -> None:
         ("Penalty", 1, {"uncollected_penalty": 30}),
         ("Service target", 2, {"uncollected_penalty": 12, "min_service_probability": 0.95}),
     ]
-    header = ["Form", "Proved gap", "Time", "Solver's peak memory", "2% in 120 s and 2 GB"]
+    header = ["Form", "Proved gap", "Time", "Peak memory", "2% in 120 s and 2 GB"]
     table("200 × 50 × 10 with 200 scenarios, to a gap of 2%", header, (row(*c) for c in cases))
 
 
@@ -120,24 +126,15 @@ def evaluation() -> None:
 
 
 def files() -> None:
-    def row(listed: Json) -> Row:
-        path, known = DATA / listed["file"], float(listed["value"])
+    def row(path: Path, _: str, known: float) -> Row:
         result = solve(two_echelon(path), gap=0.0099)
         excess, took = result["objective"] / known - 1, result["solve_seconds"]
         figures = f"{result['objective']:,.0f}", f"{excess:+.3%}", f"{result['gap']:.2%}"
         return [path.stem, *figures, f"{took:.1f} s", verdict(excess <= 0.01)]
 
-    if not (DATA / "optima.csv").exists():
-        print(f"The public files are not in {DATA}; set BENCH_DATA to measure this part.")
-        return
-    listing = csv.DictReader((DATA / "optima.csv").read_text().splitlines())
-    rows = (row(listed) for listed in listing if listed["file"].startswith("two_echelon/"))
+    rows = (row(*case) for case in listed("two_echelon"))
     header = ["File", "Cost", "Over best known", "Proved gap", "Time", "1% in 60 s"]
     table("The two_echelon files, to a gap of 1%", header, rows)
-
-
-def _served(client: Client, body: Json, method: str, **options: float) -> Json:
-    return client.solve(body | {"method": method, "options": options})
 
 
 PARTS: dict[str, Callable[[], None]] = {
@@ -145,5 +142,4 @@ PARTS: dict[str, Callable[[], None]] = {
 }
 
 if __name__ == "__main__":
-    for name in sys.argv[1:] or PARTS:
-        PARTS[name]()
+    run_parts(PARTS)

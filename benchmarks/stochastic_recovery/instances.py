@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-Json = dict[str, Any]
+from benchmarks.harness import Json
 
 _SPREAD = 0.1
 _RATE = 0.65

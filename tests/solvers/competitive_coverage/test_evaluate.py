@@ -109,7 +109,8 @@ def test_distances_come_from_positions_times_the_detour():
 
 
 def test_a_large_whole_allocation_is_valid_and_says_that_it_is_an_estimate():
-    large = request(FAMILIES["whole"]["tight budget"], seed=1, sites=12, customers=200)
+    large = request(FAMILIES["tight budget"], seed=1, sites=12, customers=200)
+    large["instance"]["allocation"] = "whole"
     result = solve(large, gap=0.05)
     assert result["outcome"] == "feasible"
     assert [warning["code"] for warning in result["warnings"]] == ["allocation_unproved"]

@@ -70,7 +70,8 @@ def test_a_deeper_search_is_right_at_any_gap_and_with_little_memory(seed, monkey
 @pytest.mark.parametrize("family", ["tight budget", "losing lanes, long reach"])
 @pytest.mark.parametrize("seed", range(3))
 def test_ruling_out_whole_allocations_agrees_with_costing_every_plan(family, seed):
-    body = request(replace(FAMILIES["whole"][family], plant=1 / 7, rate=0.1), seed, 3, 18)
+    kind = replace(FAMILIES[family], allocation="whole", plant=1 / 7, rate=0.1)
+    body = request(kind, seed, 3, 18)
     body["instance"] |= {"max_level": 2}
     plans = ({f"S{i}": m for i, m in enumerate(levels)} for levels in product(range(3), repeat=3))
     costed = [solve(body, "evaluate", {"levels": plan}) for plan in plans]
@@ -141,7 +142,7 @@ def test_the_same_request_gives_the_same_result(method, options):
 
 
 def test_fifty_sites_are_proved_to_one_percent_and_beat_genetic():
-    large = request(FAMILIES["split"]["short reach"], seed=1)
+    large = request(FAMILIES["short reach"], seed=1)
     result = solve(large, gap=0.01)
     assert result["outcome"] == "optimal"
     assert result["objective"] > solve(large, "genetic", generations=5)["objective"]

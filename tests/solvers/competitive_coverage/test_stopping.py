@@ -9,7 +9,7 @@ from worker.solvers import competitive_coverage
 from worker.solvers.control import Control
 
 MODEL = "competitive_coverage"
-HARD = request(FAMILIES["split"]["losing lanes, long reach"], seed=1)
+HARD = request(FAMILIES["losing lanes, long reach"], seed=1)
 
 
 class Canceller:
