@@ -58,7 +58,7 @@ def ranked(problem: Problem, candidates: Sequence[Outcomes]) -> list[Outcomes]:
 def validation_warnings(
     problem: Problem, fresh: Outcomes, wanted: int, compared: Outcomes | None = None
 ) -> list[Notice]:
-    warnings = []
+    warnings: list[Notice] = []
     runs = [(fresh, "fresh draws")] + ([(compared, "draws that chose it")] if compared else [])
     for outcomes, words in runs:
         if misses_target(problem, outcomes.service_probability) and not warnings:

@@ -13,6 +13,7 @@ import numpy as np
 
 from worker.solvers.arrays import Bools, Floats
 from worker.solvers.stochastic_recovery.branching import WHOLE, Brancher, Node
+from worker.solvers.stochastic_recovery.greedy import greedy_levels
 from worker.solvers.stochastic_recovery.local_search import improve, rounded
 from worker.solvers.stochastic_recovery.master import Master, Relaxation
 from worker.solvers.stochastic_recovery.search import Search
@@ -24,6 +25,8 @@ _ROOT_ROUNDS, _NODE_ROUNDS, _MOST_ROUNDS = 400, 4, 20
 _WORTHWHILE = 0.35  # a cut must promise this share of what its node lacks to be dropped
 _DIVE = 0.15  # a child is next while its bound is within this share of the open gap
 _HEURISTIC_SHARE = 0.12
+_TELLING = 0.3  # all scenarios are routed only if they add this share of the open gap
+_SLOW_ROOT = 300_000_000  # after this much work, improving the plan does not wait for the root
 
 
 def exact(search: Search, gap: float, budget: float = math.inf, hint: Bools | None = None) -> None:
@@ -32,7 +35,8 @@ def exact(search: Search, gap: float, budget: float = math.inf, hint: Bools | No
     `hint` is a plan that suited similar scenarios; it need not be allowed in these.
     """
     problem = search.problem
-    search.raise_bound(search.floor + problem.fixed_cost @ problem.forced)
+    search.raise_bound(search.floor + float(problem.fixed_cost @ problem.forced))
+    search.cost_of(rounded(search, greedy_levels(search)))
     while search.bound < search.cost and not _Tree(search, gap, budget).run(hint):
         hint = None
 
@@ -77,9 +81,9 @@ class _Tree:
         return True
 
     def _tighten_root(self) -> Floats:
-        """Cut at points between the optimum and the interior, which zigzag far less."""
+        """Cut at points between the optimum and the best plan, which zigzag far less."""
         search, problem = self._search, self._search.problem
-        inner, stalled = problem.allowed.astype(float), 0
+        inner, stalled = (problem.allowed if search.best is None else search.best).astype(float), 0
         for _ in range(_ROOT_ROUNDS):
             relaxed, before = self._relax(problem.forced, problem.allowed), search.bound
             search.raise_bound(relaxed.bound)
@@ -87,6 +91,8 @@ class _Tree:
             stalled = stalled + 1 if search.bound - before <= 0.01 * lacking else 0
             if stalled > 6 or search.bound >= self._cutoff or search.meter.work > self._budget / 2:
                 break
+            if search.meter.work > _SLOW_ROOT:
+                self._improve(search.best)
             inner = (inner + relaxed.level) / 2
             inner[inner < 1e-3] = 0
             point = relaxed.level if stalled > 3 else 0.2 * relaxed.level + 0.8 * inner
@@ -155,7 +161,9 @@ class _Tree:
         search, point = self._search, _roomy(relaxed.level)
         worthwhile = relaxed.bound + _WORTHWHILE * (self._cutoff - relaxed.bound)
         found = quick = search.at_average(point)
-        if len(search.scenarios) > 1 and quick.cost <= worthwhile < quick.cost + self._spread:
+        telling = self._spread > _TELLING * (self._cutoff - search.bound)
+        decisive = quick.cost <= worthwhile < quick.cost + self._spread
+        if telling and decisive and len(search.scenarios) > 1:
             found = search.in_full(point)
             if not found.fails:
                 self._spread = found.cost - quick.cost
@@ -186,14 +194,20 @@ class _Tree:
 
     def _round(self, level: Floats) -> None:
         """Improve the plan that is nearest to these levels, and then the best plan."""
-        search, before = self._search, self._search.meter.work
-        for plan in (rounded(search, level), None):
-            start = search.best if plan is None else plan
-            if start is not None and start.tobytes() not in self._improved:
-                end, spread = improve(search, start)
-                self._improved |= {start.tobytes(), end.tobytes()}
-                self._spread = max(self._spread, spread)
-        self._heuristic_work += search.meter.work - before
+        before = self._search.meter.work
+        plan = rounded(self._search, level)
+        self._heuristic_work += self._search.meter.work - before
+        self._improve(plan)
+        self._improve(self._search.best)
+
+    def _improve(self, start: Bools | None) -> None:
+        if start is None or start.tobytes() in self._improved:
+            return
+        before = self._search.meter.work
+        end, spread = improve(self._search, start, self._budget)
+        self._improved |= {start.tobytes(), end.tobytes()}
+        self._spread = max(self._spread, spread)
+        self._heuristic_work += self._search.meter.work - before
 
 
 def _roomy(level: Floats) -> Floats:

@@ -14,7 +14,7 @@ _CUTS_KEPT = 60
 _PATIENCE = 40
 
 
-def improve(search: Search, start: Bools) -> tuple[Bools, float]:
+def improve(search: Search, start: Bools, budget: float) -> tuple[Bools, float]:
     """Descend from an allowed plan; the last one, and what its scenarios add to their average."""
     current, cost = start, search.cost_of(start)
     here = search.at_average(current)
@@ -27,7 +27,7 @@ def improve(search: Search, start: Bools) -> tuple[Bools, float]:
             moves.tighten(cut)
         for _ in range(_PATIENCE):
             plan = moves.take(promising)
-            if plan is None:
+            if plan is None or search.meter.work > budget:
                 return current, cost - here.cost
             there = search.at_average(plan)
             cuts.append(there.cut)

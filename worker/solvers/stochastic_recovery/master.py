@@ -62,7 +62,7 @@ class Master:
         self._add(row, 1.0, 0.0)
 
     def _add(self, savings: Floats, need: float, operating: float) -> None:
-        need -= savings @ self._forced
+        need -= float(savings @ self._forced)
         if need <= 0:
             return
         # A site that meets the need alone gains nothing by a larger coefficient.

@@ -68,7 +68,7 @@ class Router:
 
     def one(self, level: Floats | Bools, values: Floats, *, cut: bool = False) -> Routing:
         """Route one scenario. Its tree becomes the start of whatever comes next."""
-        network, level = self.network, level.astype(float)
+        network, level = self.network, np.asarray(level, dtype=np.float64)
         open_sites(network, level)
         if not self._is_warm:
             plant_tree(network)
@@ -80,7 +80,7 @@ class Router:
         return routing
 
     def all(self, level: Floats | Bools, scenarios: Scenarios, *, cut: bool = False) -> Routing:
-        level = level.astype(float)
+        level = np.asarray(level, dtype=np.float64)
         if len(scenarios) == 1:
             return self.one(level, scenarios.values[0], cut=cut)
         if self._settled != level.tobytes() + scenarios.average.tobytes():

@@ -186,7 +186,7 @@ class Procedure:
         answer = Evaluator(problem).answer(
             fresh[0],
             warnings + self._sample_warnings(),
-            mean_plan and mean_plan.report(problem, fresh[1]),
+            mean_plan.report(problem, fresh[1]) if mean_plan else None,
             compared,
             self._replications,
         )
