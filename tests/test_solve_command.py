@@ -58,7 +58,7 @@ def test_no_plan_exits_with_3_and_the_reasons():
 
 
 def test_a_solver_that_fails_exits_with_1():
-    done = solve("job.json", env={"SITEWRIGHT_JOB_MEMORY_MB": "1"})
+    done = solve("-", input=json.dumps(long_job()), env={"SITEWRIGHT_JOB_MEMORY_MB": "1"})
     assert done.exit_code == 1
     assert "JOB_MEMORY_MB" in done.stderr
 

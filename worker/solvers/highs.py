@@ -58,7 +58,7 @@ def run_mip(
     highs: highspy.Highs,
     control: Control,
     gap: float,
-    on_solution: Callable[[Floats], None] | None = None,
+    on_solution: Callable[[Floats], object] | None = None,
     on_bound: Callable[[float], None] | None = None,
 ) -> Run:
     """Branch until the relative gap is proved or the control says to stop."""
@@ -68,14 +68,15 @@ def run_mip(
             on_bound(event.data_out.mip_dual_bound)
         event.interrupt(control.should_stop())
 
+    def take(event: Any) -> None:
+        if on_solution:
+            on_solution(np.array(event.data_out.mip_solution))
+
     highs.setOptionValue("mip_rel_gap", gap)
     highs.setOptionValue("mip_abs_gap", 0.0)
     highs.setOptionValue("time_limit", control.seconds_left())
     highs.cbMipInterrupt.subscribe(poll)
-    if on_solution:
-        highs.cbMipImprovingSolution.subscribe(
-            lambda event: on_solution(np.array(event.data_out.mip_solution))
-        )
+    highs.cbMipImprovingSolution.subscribe(take)
     try:
         highs.run()
     finally:
@@ -99,7 +100,7 @@ def run_pulp(
     problem: pulp.LpProblem,
     control: Control,
     gap: float,
-    on_solution: Callable[[Floats], None] | None = None,
+    on_solution: Callable[[Floats], object] | None = None,
     on_bound: Callable[[float], None] | None = None,
 ) -> Run:
     """Minimize a PuLP problem with no constant term. A variable's value is `values[v.index]`.

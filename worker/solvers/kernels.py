@@ -2,13 +2,17 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, SupportsInt, TypeVar, cast
 
 import numba
+import numpy as np
 
 from worker.solvers.kernel_cache import cache_root, fingerprint
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+any_int = cast(Callable[[SupportsInt], int], np.int64)
+"""A plain integer, so that a kernel is not compiled again for a constant or an unsigned one."""
 
 
 def kernel(function: F) -> F:

@@ -95,7 +95,8 @@ def test_limits_that_clash_each_get_their_best_value_within_the_other():
 
 def test_greedy_does_not_call_its_own_failure_infeasible():
     request = example(MODEL, max_cost=4_200_000, min_reliability=None)
-    assert solve(request, "greedy")["outcome"] == "no_solution"
+    result = solve(request, "greedy")
+    assert (result["outcome"], codes(result["warnings"])) == ("no_solution", ["greedy_stuck"])
     assert solve(request)["outcome"] == "optimal"
 
 

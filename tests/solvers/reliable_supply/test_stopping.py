@@ -87,8 +87,11 @@ def test_the_time_limit_leaves_a_plan(method):
 @pytest.mark.parametrize("method", ["exact", "milp", "frontier", "greedy"])
 @pytest.mark.parametrize("fields", [{"capacity": 60}, {"min_reliability": 0.75}])
 def test_no_time_at_all_is_never_taken_for_no_plan(fields, method):
-    result = solve(request(scattered(14, 40, **fields)), method, time_limit=1e-9)
-    assert result["outcome"] in ("feasible", "no_solution")
+    given = request(scattered(14, 40, **fields))
+    result = solve(given, method, time_limit=1e-9)
+    assert result["outcome"] != "infeasible"
+    if result["outcome"] == "optimal":
+        assert result["objective"] == pytest.approx(solve(given, "milp")["objective"], rel=1e-4)
 
 
 def test_the_same_request_gives_the_same_plan():

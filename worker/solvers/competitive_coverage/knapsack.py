@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from worker.solvers.arrays import Bools, Floats
-from worker.solvers.kernels import kernel
+from worker.solvers.kernels import any_int, kernel
 
 LOAD = np.dtype([("value", float), ("threshold", float), ("tied", float)])
 """Its gain, the gain a unit above which offers are taken whole, and the fraction taken at it."""
@@ -25,7 +25,7 @@ def best_loads(
 
     It is a quickselect by weight, from the top level down, which reorders the offers.
     """
-    liked, welcome, worth = _to_front(gains, weights, np.int64(0), count, 0.0)
+    liked, welcome, worth = _to_front(gains, weights, any_int(0), count, 0.0)
     for m in range(len(wanted) - 1, 0, -1):
         load, amount = loads[m], min(max(welcome, m * step - spare), m * step)
         load.value, load.threshold, load.tied = worth, 0.0, 0.0
@@ -70,4 +70,4 @@ def _to_front(
     for e in range(np.uint64(low), front):
         total += weights[e]
         worth += weights[e] * gains[e]
-    return np.int64(front), total, worth
+    return any_int(front), total, worth

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from worker.solvers.arrays import Floats, Ints
+from worker.solvers.arrays import Floats, Ints, sums_by
 from worker.solvers.competitive_coverage.packing_moves import best_subset, exchange
 from worker.solvers.competitive_coverage.split import split_flows
 
@@ -39,7 +39,7 @@ class Packing:
         )
 
     def room_left(self, choice: Ints) -> Floats:
-        return self.capacity - np.bincount(choice, picked(self.weight, choice), len(self.capacity))
+        return self.capacity - sums_by(choice, picked(self.weight, choice), len(self.capacity))
 
 
 def picked(table: Floats, choice: Ints) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 from app.schemas.competitive_coverage import Instance, Options
 from app.schemas.uncertain import Empirical
 from worker.solvers import uncertain
-from worker.solvers.arrays import Floats
+from worker.solvers.arrays import Floats, sums_by
 
 _BATCH_PAIRS = 2_000_000
 _VALIDATION_PAIRS = 25_000_000
@@ -32,7 +32,7 @@ def for_search(instance: Instance, options: Options) -> Scenarios:
             return Scenarios(np.array([float(uncertain.mean(price))]), demand[None], np.ones(1))
         if isinstance(price, Empirical):
             prices, place = np.unique(np.array(price.values, dtype=float), return_inverse=True)
-            chance = np.bincount(place, uncertain.probabilities(price)).astype(float)
+            chance = sums_by(place, uncertain.probabilities(price))
             prices, chance = prices[chance > 0], chance[chance > 0]
             return Scenarios(prices, np.tile(demand, (len(prices), 1)), chance)
     return _drawn(instance, options.samples, np.random.default_rng([options.seed, 1]))

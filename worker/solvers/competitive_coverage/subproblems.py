@@ -9,7 +9,7 @@ import numpy as np
 
 from worker.solvers.arrays import Bools, Floats, Ints
 from worker.solvers.competitive_coverage.knapsack import best_loads
-from worker.solvers.kernels import kernel
+from worker.solvers.kernels import any_int, kernel
 
 
 @kernel
@@ -65,7 +65,7 @@ def add_sales(
                     kept += np.uint64(gain > floor)
                 room = spare[s, i] if state else np.inf
                 best_loads(
-                    gains, weights, np.int64(kept), allowed[i], step, room, loads[s, i, state]
+                    gains, weights, any_int(kept), allowed[i], step, room, loads[s, i, state]
                 )
             for m in range(1, allowed.shape[1]):
                 slack, sold_out = loads[s, i, 0, m], loads[s, i, 1, m]

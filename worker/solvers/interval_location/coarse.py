@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from worker.solvers.arrays import Floats, Ints
+from worker.solvers.arrays import Floats, Ints, sums_by
 from worker.solvers.control import Control
 from worker.solvers.interval_location.problem import Market
 
@@ -23,7 +23,7 @@ def coarsened(market: Market, size: int, control: Control) -> Market | None:
     centers = _means(market.points, market.lightest, group)
     if market.sphere:
         centers /= np.maximum(np.linalg.norm(centers, axis=1, keepdims=True), 1e-300)
-    weights = np.column_stack([np.bincount(group, column) for column in market.weights.T])
+    weights = np.column_stack([sums_by(group, column) for column in market.weights.T])
     return market.with_demands(centers, np.asarray(weights, dtype=float))
 
 
@@ -38,15 +38,15 @@ def _by_preference(market: Market) -> Ints:
 
 
 def _means(values: Floats, weights: Floats, group: Ints) -> Floats:
-    sums = np.column_stack([np.bincount(group, weights * column) for column in values.T])
-    return sums / np.bincount(group, weights)[:, None]
+    sums = np.column_stack([sums_by(group, weights * column) for column in values.T])
+    return sums / sums_by(group, weights)[:, None]
 
 
 def _split(market: Market, group: Ints, most: int) -> Ints:
     """Halve, across their widest axis, the groups whose merging loses the most."""
     offsets = market.points - _means(market.points, market.lightest, group)[group]
     spread = _means(offsets**2, market.lightest, group)
-    loss = np.bincount(group, market.lightest) * spread.sum(axis=1)
+    loss = sums_by(group, market.lightest) * spread.sum(axis=1)
     chosen = np.zeros(len(loss), dtype=bool)
     chosen[np.argsort(-loss, kind="stable")[:most]] = True
     beyond = offsets[np.arange(len(group)), spread.argmax(axis=1)[group]] > 0

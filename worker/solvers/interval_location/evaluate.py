@@ -10,7 +10,7 @@ from pydantic import TypeAdapter
 
 from app.schemas.interval_location import Plan, Solution
 from app.schemas.interval_location.solution import Assignment, PlacedFacility, Placement
-from worker.solvers.arrays import Floats, Ints
+from worker.solvers.arrays import Floats, Ints, sums_by
 from worker.solvers.interval_location.problem import Problem
 from worker.solvers.interval_location.surface import arc, chord, point_at
 from worker.solvers.kernels import kernel
@@ -70,7 +70,7 @@ def solution_of(
     ]
     rows = problem.terms.row[np.arange(len(costing.owner)), problem.market.kind[costing.owner]]
     costs, volumes = (
-        np.column_stack([np.bincount(costing.owner, end, len(ids)) for end in ends.T]).tolist()
+        np.column_stack([sums_by(costing.owner, end, len(ids)) for end in ends.T]).tolist()
         for ends in (costing.weights * costing.distance[:, None], problem.terms.quantity[rows])
     )
     return Solution(

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from app.schemas.results import Notice, amount, listed
-from worker.solvers.arrays import Floats
+from worker.solvers.arrays import Floats, sums_by
 from worker.solvers.interval_location.evaluate import Costing, Report
 from worker.solvers.interval_location.problem import Problem
 
@@ -34,7 +34,7 @@ def warnings_on(
     problem: Problem, costing: Costing, reports: Mapping[int, Report] | None
 ) -> list[Notice]:
     """`reports` is None for a plan that is saved on the way."""
-    busy = np.bincount(costing.owner, costing.weights[:, 1], len(problem.facilities)) > 0
+    busy = sums_by(costing.owner, costing.weights[:, 1], len(problem.facilities)) > 0
     found: dict[str, list[str]] = {code: [] for code in _WARNINGS}
     for k, facility in enumerate(problem.facilities):
         if not busy[k]:

@@ -60,7 +60,7 @@ def solve(
     if plan:
         start_from(job, plan)
     if method == "greedy":
-        return greedy(job, plan and open_sites(problem, plan))
+        return greedy(job, open_sites(problem, plan) if plan else None)
     if method == "milp":
         milp(job)
     elif method != "frontier":

@@ -6,7 +6,7 @@ from math import comb
 import numpy as np
 
 from worker.solvers.arrays import Bools, Floats, Ints
-from worker.solvers.kernels import kernel
+from worker.solvers.kernels import any_int, kernel
 from worker.solvers.reliable_supply.dominance import SAME, first_by
 from worker.solvers.reliable_supply.network import Network
 from worker.solvers.reliable_supply.problem import LIMIT_NAMES, Figure, Problem, allowed
@@ -141,7 +141,7 @@ def _search(
     )
     plan, values, hope = np.empty(n + 1, np.int64), np.empty((len(plans), 3)), np.empty(3)
     so_far, rest, before = np.zeros((n + 1, 3)), np.zeros((n + 1, 3)), np.zeros((n, 2))
-    held, count, rival = np.zeros((m, 2)), np.int64(0), 0
+    held, count, rival = np.zeros((m, 2)), any_int(0), 0
     for number in range(len(sets)):
         work -= _options(losses, sets[number], capacity, options, counts, rest)
         so_far[0, 0], plan[n], j, tried[0] = 0.0, number, 0, 0

@@ -66,7 +66,7 @@ def optimize(
     if location is None:
         return _NO_PLAN
     best = Incumbent(location, options.gap, control, np.random.default_rng(options.seed))
-    if only in problem.limits:
+    if only and only in problem.limits:
         limit = weights[only] * problem.limits[only]
         best.ceiling = location.inner(limit + ROUNDING / 2 * abs(limit)) + 1e-300
     if job:
@@ -120,7 +120,7 @@ def _location(problem: Problem, weights: Weights, limits: Weights) -> Location |
     if np.isinf(location.cost.min(axis=1)).any():
         return None
     location = location.normalized()
-    most = min(location.most, np.count_nonzero(location.state != CLOSED))
+    most = min(location.most, int(np.count_nonzero(location.state != CLOSED)))
     return location if location.fewest_with_room(location.state) <= most else None
 
 

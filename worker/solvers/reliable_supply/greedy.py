@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from app.schemas.reliable_supply import Point
+from app.schemas.results import Notice
 from worker.solvers.answer import Answer
 from worker.solvers.arrays import Bools, Floats
 from worker.solvers.reliable_supply.evaluate import evaluate, is_feasible, point
@@ -34,7 +35,14 @@ def greedy(job: Job, start: Bools | None) -> Answer:
             best, least = network, loss
             control.save(abs(loss), partial(_answer, problem, best, steps.copy()))
         control.progress("closing sites", 1 - network.is_open.sum() / is_open.sum())
-    return Answer() if best is None else _answer(problem, best, steps)
+    if best is not None:
+        return _answer(problem, best, steps)
+    message = (
+        "No step of the greedy heuristic is within the capacities and limits. "
+        "That does not show that no plan is: the method auto finds one or says why there is none."
+    )
+    stuck = [] if control.should_stop() else [Notice(code="greedy_stuck", message=message)]
+    return Answer(warnings=stuck)
 
 
 def drop(job: Job, is_open: Bools) -> Iterator[Network]:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from worker.solvers.arrays import Bools, Floats, Ints
+from worker.solvers.arrays import Bools, Floats, Ints, sums_by
 from worker.solvers.control import Control
 from worker.solvers.kernels import kernel
 from worker.solvers.reliable_supply.network import ROUNDING, Network
@@ -62,14 +62,14 @@ class Nearest:
             rise = problem.lane_loss(figure, second, customer) - problem.lane_loss(
                 figure, first, customer
             )
-            rise = np.bincount(first, np.where(second == _END, np.inf, rise), m)
+            rise = sums_by(first, np.where(second == _END, np.inf, rise), m)
             losses[row] = problem.loss(figure, now) - problem.site_loss(figure) + rise
         spare = self._capacity - now.room_needed(problem.demand, problem.spread)
         if np.isinf(spare).all() or (spare < 0).any():
             return losses, np.full(m, (spare >= 0).all())
         pairs, pair = np.unique(first * m + second % m, return_inverse=True)
-        moving = np.bincount(pair, (problem.demand + np.sqrt(problem.spread))[customer])
-        return losses, np.bincount(pairs // m, moving > spare[pairs % m], m) == 0
+        moving = sums_by(pair, (problem.demand + np.sqrt(problem.spread))[customer])
+        return losses, sums_by(pairs // m, moving > spare[pairs % m], m) == 0
 
 
 def _ranked_sites(problem: Problem, is_open: Bools, customers: Ints) -> NDArray[np.int32]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from worker.solvers.arrays import Bools, Floats, Ints
+from worker.solvers.arrays import Bools, Floats, Ints, sums_by
 
 # Limits are inclusive, and sums carry rounding errors.
 ROUNDING = 1e-9
@@ -27,15 +27,15 @@ class Network:
     def merged(cls, is_open: Bools, site: Ints, customer: Ints, share: Floats) -> "Network":
         """One flow a lane, in the customers' order, without crumbs, each customer's adding to 1."""
         lanes, lane = np.unique(customer * len(is_open) + site, return_inverse=True)
-        share = np.bincount(lane, share)
+        share = sums_by(lane, share)
         used = share > 1e-12
         customer, site = np.divmod(lanes[used], len(is_open))
-        total = np.bincount(customer, share[used])
+        total = sums_by(customer, share[used])
         return cls(is_open, site, customer, share[used] / total[customer])
 
     def site_totals(self, by_customer: Floats) -> Floats:
         weights = by_customer[self.customer] * self.share
-        return np.bincount(self.site, weights, len(self.is_open)).astype(float)
+        return sums_by(self.site, weights, len(self.is_open))
 
     def room_needed(self, demand: Floats, spread: Floats) -> Floats:
         """At each site. `spread` is z² times the variance."""

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from worker.solvers.arrays import Bools, Floats, Ints
-from worker.solvers.kernels import kernel
+from worker.solvers.kernels import any_int, kernel
 from worker.solvers.reliable_supply.search.knapsack import Loads, best_first, pack
 from worker.solvers.reliable_supply.search.lanes import FREE, OPEN, Lanes, States
 
@@ -47,7 +47,7 @@ class Climb(NamedTuple):
 def _choose(worth: Floats, sites: Sites, chosen: Bools) -> float:
     """The allowed set of sites of least worth."""
     key, item, ones = np.empty(len(worth)), np.empty(len(worth), np.int64), np.empty(len(worth))
-    free = opened = wanted = np.int64(0)
+    free = opened = wanted = any_int(0)
     for i in range(len(worth)):
         chosen[i], ones[i] = sites.state[i] == OPEN, 1.0
         opened += chosen[i]
@@ -56,7 +56,7 @@ def _choose(worth: Floats, sites: Sites, chosen: Bools) -> float:
             free += 1
             wanted += worth[i] < 0
     wanted = min(max(wanted, sites.fewest - opened), sites.most - opened)
-    for k in range(best_first(key, item, np.int64(0), free, ones, float(wanted))):
+    for k in range(best_first(key, item, any_int(0), free, ones, float(wanted))):
         chosen[item[k]] = True
     total = 0.0
     for i in range(len(worth)):
@@ -79,8 +79,8 @@ def _relax(
     total = _choose(worth, sites, chosen)
     for j in range(len(prices)):
         served = 0
-        for k in range(np.uint64(start[j]), np.uint64(start[j] + unserved[j])):
-            served += chosen[site[k]]
+        for lane in range(np.uint64(start[j]), np.uint64(start[j] + unserved[j])):
+            served += chosen[site[lane]]
         scanned += int(unserved[j])
         unserved[j] = 1.0 - served
     return total, scanned

@@ -14,7 +14,7 @@ from worker.solvers.reliable_supply.search.lanes import FREE, Lanes, States
 _NONE = -1
 
 
-def interchange(best: Incumbent, is_open: Bools, fewest: int) -> Bools:
+def interchange(best: Incumbent, is_open: Bools, fewest: int, most: int) -> Bools:
     """The sites after the best single move has been made for as long as one pays."""
     location = best.location
     lanes = location.lanes
@@ -23,7 +23,7 @@ def interchange(best: Incumbent, is_open: Bools, fewest: int) -> Bools:
     while True:
         count = int(is_open.sum())
         value, opened, closed, work = _best_move(
-            lanes, location.fixed, location.state, is_open, count - fewest, location.most - count
+            lanes, location.fixed, location.state, is_open, count - fewest, most - count
         )
         best.work += work
         if opened == closed or value >= before:

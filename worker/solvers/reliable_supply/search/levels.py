@@ -31,7 +31,7 @@ def solve_levels(planner: Planner, rest: Relaxation, nodes: int | None = None) -
     if rest.bound >= best.cutoff:
         return True
     m, starts = len(state), level_starts(lanes)
-    counts = np.diff(lanes.start.astype(np.int64))
+    counts = np.diff(lanes.start).astype(np.int64)
     customer, cost = np.repeat(np.arange(len(counts)), counts)[starts], lanes.cost[starts]
     first = np.diff(customer, prepend=-1) != 0
     rise = np.where(np.roll(first, -1), lanes.fallback[customer], np.roll(cost, -1)) - cost

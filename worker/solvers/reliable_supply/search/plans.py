@@ -31,8 +31,8 @@ class Planner:
         is_open = location.state == OPEN
         if location.cost.size > 2 * _SAMPLED_LANES and len(location.demand) > 2000:
             is_open = self._sites_for_a_sample()
-            self.assign(self._top(is_open * 1.0, int(is_open.sum())))
-        is_open = interchange(self.best, is_open, self._fewest)
+            self.assign(self._top(is_open.astype(float), int(is_open.sum())))
+        is_open = interchange(self.best, is_open, self._fewest, self.location.most)
         if not location.capacitated:
             self.assign(is_open)
             return
@@ -58,7 +58,8 @@ class Planner:
             spread=location.spread[::step],
             capacity=np.full(len(location.fixed), np.inf),
         )
-        return interchange(self.best.part(sample, 0), location.state == OPEN, self._fewest)
+        part = self.best.part(sample, 0)
+        return interchange(part, location.state == OPEN, self._fewest, location.most)
 
     def from_relaxation(self, relaxation: Relaxation) -> None:
         """Take the sites that are furthest open."""
@@ -68,7 +69,7 @@ class Planner:
         if not self._is_new(is_open):
             return
         if not self.location.capacitated:
-            self.assign(interchange(self.best, is_open, self._fewest))
+            self.assign(interchange(self.best, is_open, self._fewest, self.location.most))
             return
         for _ in range(_MOST_RELOCATIONS):
             network = self.assign(is_open)[0]

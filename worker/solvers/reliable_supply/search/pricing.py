@@ -13,13 +13,15 @@ from worker.solvers.highs import new_model
 from worker.solvers.reliable_supply.network import ROUNDING, Network
 from worker.solvers.reliable_supply.search import strategy
 from worker.solvers.reliable_supply.search.incumbent import Incumbent
+from worker.solvers.reliable_supply.search.interchange import interchange
 from worker.solvers.reliable_supply.search.lane_model import solve_lanes
 from worker.solvers.reliable_supply.search.lanes import CLOSED, FREE, OPEN, States
 from worker.solvers.reliable_supply.search.location import Limit, Location
+from worker.solvers.reliable_supply.search.plans import Planner
 from worker.solvers.reliable_supply.search.relaxation import Relaxation
 from worker.solvers.reliable_supply.search.remainder import Remainder, undominated
 
-_MOST_ROUNDS = 20
+_MOST_ROUNDS, _MOST_COUNTS = 20, 8
 _FEW_LANES, _FEW_NODES = 600, 200
 _CORE_LANES, _CORE_NODES = 4, 100
 
@@ -27,6 +29,7 @@ _CORE_LANES, _CORE_NODES = 4, 100
 @dataclass(frozen=True)
 class _Priced:
     root: Relaxation
+    prices: Floats
     refund: float
     """What the prices add to a plan that uses its limits in full."""
 
@@ -56,6 +59,11 @@ def solve_with_limits(best: Incumbent, prove: bool) -> None:
         return
     if mixed:
         best.control.progress("improving the plan")
+        if not location.capacitated:
+            _try_counts(best, priced.prices, mixed)
+        priced.root.ascend(300, 10)
+        best.prove(priced.bound)
+    if mixed and not best.finished:
         solve_lanes(best, *_core(best, priced, mixed), nodes=_CORE_NODES)
     if best.finished:
         return
@@ -118,21 +126,42 @@ def _find_prices(
     return strongest, mixed
 
 
-def _solve_priced(best: Incumbent, prices: Floats, plans: list[Network]) -> _Priced:
+def _priced_part(best: Incumbent, prices: Floats) -> Incumbent:
     location = best.location
-    cost, fixed, refund = location.cost.copy(), location.fixed.copy(), 0.0
+    cost, fixed = location.cost.copy(), location.fixed.copy()
     for price, limit in zip(prices, location.limits, strict=True):
         cost += price * limit.lane
         fixed += price * limit.site
-        refund += price * (1 + limit.rounding)
     priced = replace(location, cost=cost, fixed=fixed, limits=()).normalized()
     part = best.part(priced, min(best.gap, 1e-4))
     part.on_plan = best.offer
+    return part
+
+
+def _solve_priced(best: Incumbent, prices: Floats, plans: list[Network]) -> _Priced:
+    part = _priced_part(best, prices)
     for plan in plans:
         part.offer(plan)
     root = strategy.sketch(part)
     best.work += part.work
-    return _Priced(root, refund)
+    in_full = [1 + limit.rounding for limit in best.location.limits]
+    return _Priced(root, prices, float(prices @ in_full))
+
+
+def _try_counts(best: Incumbent, prices: Floats, mixed: list[Network]) -> None:
+    """Prices jump over numbers of sites. So hold each number, and raise them until a plan fits."""
+    location, opened = best.location, sorted((plan.is_open for plan in mixed), key=np.sum)
+    counts = range(opened[0].sum(), opened[-1].sum() + 1)[:_MOST_COUNTS]
+    for factor in (1, 2, 8):
+        part, is_open = _priced_part(best, factor * prices), opened[0]
+        for count in counts:
+            if best.finished:
+                return
+            is_open = interchange(part, is_open, count, count)
+            if plan := Planner(part).assign(is_open)[0]:
+                best.offer(plan)
+                if location.value(plan) > best.upper:
+                    break
 
 
 def _solve_unlimited(best: Incumbent, part: Incumbent) -> None:

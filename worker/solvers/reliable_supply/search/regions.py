@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from worker.solvers.arrays import Floats, Ints
+from worker.solvers.arrays import Floats, Ints, sums_by
 from worker.solvers.reliable_supply.network import Network
 from worker.solvers.reliable_supply.search.incumbent import NO_GAP, Incumbent
 from worker.solvers.reliable_supply.search.lanes import FREE, OPEN
@@ -58,7 +58,7 @@ def _solve_region(
         return False
     sites = _candidates(location, network, region)
     customers, row = np.unique(network.customer[inside], return_inverse=True)
-    share = np.bincount(row, network.share[inside])
+    share = sums_by(row, network.share[inside])
     others = network.is_open.copy()
     others[region] = False
     part = best.part(_part(location, network, inside, sites, customers, share), NO_GAP)

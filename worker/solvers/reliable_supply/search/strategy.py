@@ -4,7 +4,7 @@ from contextlib import nullcontext
 
 import numpy as np
 
-from worker.solvers.arrays import Floats
+from worker.solvers.arrays import Floats, sums_by
 from worker.solvers.reliable_supply.search.incumbent import Incumbent
 from worker.solvers.reliable_supply.search.lane_model import solve_lanes, worthwhile_lanes
 from worker.solvers.reliable_supply.search.lanes import CLOSED, FREE, OPEN
@@ -54,7 +54,7 @@ def _first_prices(best: Incumbent) -> Floats:
     customers = network.site_totals(np.ones(n))[network.site]
     fixed = (location.fixed * (location.state == FREE))[network.site] / customers
     paid = location.cost[network.customer, network.site] + fixed
-    return np.bincount(network.customer, paid * network.share)
+    return sums_by(network.customer, paid * network.share)
 
 
 def sketch(best: Incumbent) -> Relaxation:

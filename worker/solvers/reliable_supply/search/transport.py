@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from worker.solvers.arrays import Bools, Floats, Ints
+from worker.solvers.arrays import Bools, Floats, Ints, sums_by
 from worker.solvers.control import Control
-from worker.solvers.kernels import kernel
+from worker.solvers.kernels import any_int, kernel
 
 _WORK_BETWEEN_CHECKS = 5e7
 _DONE, _STUCK, _PAUSED = range(3)
@@ -29,7 +29,7 @@ class _Moves(NamedTuple):
     price: Floats
     via: Ints
     members: Ints
-    count: Ints
+    size: Ints
 
 
 def transport(cost: Floats, demand: Floats, capacity: Floats, control: Control) -> Shipment:
@@ -38,10 +38,10 @@ def transport(cost: Floats, demand: Floats, capacity: Floats, control: Control) 
     shares = np.zeros((m, n))
     nearest = cost.argmin(axis=1)
     shares[nearest, np.arange(n)] = 1
-    excess = np.bincount(nearest, demand, m) - capacity
+    excess = sums_by(nearest, demand, m) - capacity
     rents, reached, work = np.zeros(m), np.zeros(m, dtype=bool), 3.0 * cost.size
     crumb = 1e-12 * np.minimum(capacity, demand.sum())
-    # A count of -1 is for a site whose moves have not been priced yet.
+    # A size of -1 is for a site whose moves have not been priced yet.
     moves = _Moves(np.empty((m, m)), np.empty((m, m), int), np.empty((m, n), int), np.full(m, -1))
     while True:
         status, done = _relieve(cost, demand, shares, moves, excess, crumb, rents, reached)
@@ -75,8 +75,8 @@ def _relieve(
             while excess[sink] >= 0:
                 i, sink, shortest = sink, -1, np.inf
                 reached[i], work = True, work + 4 * m
-                if moves.count[i] < 0:
-                    _reprice(cost, demand, shares, moves, i, np.int64(-1))
+                if moves.size[i] < 0:
+                    _reprice(cost, demand, shares, moves, i, any_int(-1))
                 for k in range(m):
                     if reached[k]:
                         continue
@@ -101,19 +101,19 @@ def _relieve(
                 share = share if shares[i, j] - share > 1e-14 else shares[i, j]
                 arrives = shares[k, j] == 0
                 shares[i, j], shares[k, j] = shares[i, j] - share, shares[k, j] + share
-                if arrives and share > 0 and moves.count[k] >= 0:
+                if arrives and share > 0 and moves.size[k] >= 0:
                     _join(cost, demand, moves, k, j)
                 if shares[i, j] == 0:
                     _reprice(cost, demand, shares, moves, i, j)
-                k, work = i, work + 5 * (moves.count[i] + m)
+                k, work = i, work + 5 * (moves.size[i] + m)
     return _DONE, work
 
 
 @kernel
 def _join(cost: Floats, demand: Floats, moves: _Moves, i: int, j: int) -> None:
-    moves.members[i, moves.count[i]] = j
-    moves.count[i] += 1
-    for k in range(len(moves.count)):
+    moves.members[i, moves.size[i]] = j
+    moves.size[i] += 1
+    for k in range(len(moves.size)):
         price = (cost[j, k] - cost[j, i]) / demand[j]
         if price < moves.price[i, k]:
             moves.price[i, k], moves.via[i, k] = price, j
