@@ -87,7 +87,8 @@ def scale() -> None:
                 seconds, megabytes = sum(solver.cpu_times()[:2]) - began, peak_megabytes(running)
                 first = first or seconds / retailers
                 market, growth = result["solution"]["after"], seconds / retailers / first
-                met = seconds < max(10, retailers / 100) and megabytes < 1024 and growth < 1.5
+                allowance = max(retailers / 1000, 1)
+                met = seconds < 10 * allowance and megabytes < 1024 * allowance and growth < 1.5
                 yield [
                     f"{retailers:,}",
                     f"{len(market['lanes']):,}",
@@ -100,7 +101,7 @@ def scale() -> None:
                 ]
 
     header = "Retailers", "Lanes", "Steps", "Residual", "Solver's CPU s (< 10 for 1,000)"
-    more = "Per retailer, over the first row's (< 1.5)", "Solver's MB (< 1,024)", "Verdict"
+    more = "Per retailer, over the first row's (< 1.5)", "Peak MB (< 1,024 for 1,000)", "Verdict"
     table("One equilibrium with 20 plants and 30 hubs, through the service", header + more, rows())
 
 

@@ -14,9 +14,12 @@ from app.store.database import UNAVAILABLE
 
 T = TypeVar("T", bound=Job | StudySummary)
 
+_LOOKS_A_SECOND = 200  # by all who wait, or their looks would take the solvers' cores
+_asleep: set[Request] = set()
+
 
 async def finished(request: Request, seconds: float, latest: T, read: Callable[[], T]) -> T:
-    """Looks again after a tenth of the time waited, so that no answer is more than that late.
+    """Looks again after a tenth of the time waited, or less often while many others wait.
 
     What was accepted stays accepted: while the database is away, the last state seen stands.
     """
@@ -25,7 +28,12 @@ async def finished(request: Request, seconds: float, latest: T, read: Callable[[
         waited = time.monotonic() - began
         if waited >= seconds:
             break
-        await asyncio.sleep(min(max(waited / 10, 0.005), 0.2, seconds - waited))
+        pause = max(waited / 10, (len(_asleep) + 1) / _LOOKS_A_SECOND)
+        _asleep.add(request)
+        try:
+            await asyncio.sleep(min(pause, 0.2, seconds - waited))
+        finally:
+            _asleep.discard(request)
         try:
             latest = await to_thread.run_sync(read)
         except UNAVAILABLE:

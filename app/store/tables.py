@@ -44,7 +44,7 @@ studies = sa.Table(
     sa.Column("created_at", sa.Double, nullable=False),
     sa.Index("studies_by_owner", "owner", "id"),
     sa.Index("studies_by_instance", "instance_id"),
-    sa.Index("studies_by_key", "owner", "idempotency_key", unique=True),
+    sa.Index("studies_by_key", "idempotency_key", "owner", unique=True),
 )
 
 jobs = sa.Table(
@@ -76,7 +76,8 @@ jobs = sa.Table(
     sa.Index("jobs_by_owner", "owner", "id"),
     sa.Index("jobs_by_instance", "instance_id"),
     sa.Index("jobs_by_study", "study_id"),
-    sa.Index("jobs_by_key", "owner", "idempotency_key", unique=True),
+    # With the owner first, PostgreSQL picks this for polls while the table is young, and keeps it.
+    sa.Index("jobs_by_key", "idempotency_key", "owner", unique=True),
 )
 
 results = sa.Table(

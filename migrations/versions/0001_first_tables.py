@@ -37,7 +37,7 @@ def upgrade() -> None:
         sa.Column("created_at", sa.Double, nullable=False),
         sa.Index("studies_by_owner", "owner", "id"),
         sa.Index("studies_by_instance", "instance_id"),
-        sa.Index("studies_by_key", "owner", "idempotency_key", unique=True),
+        sa.Index("studies_by_key", "idempotency_key", "owner", unique=True),
     )
     op.create_table(
         "jobs",
@@ -67,7 +67,7 @@ def upgrade() -> None:
         sa.Index("jobs_by_owner", "owner", "id"),
         sa.Index("jobs_by_instance", "instance_id"),
         sa.Index("jobs_by_study", "study_id"),
-        sa.Index("jobs_by_key", "owner", "idempotency_key", unique=True),
+        sa.Index("jobs_by_key", "idempotency_key", "owner", unique=True),
     )
     op.create_table(
         "results",
