@@ -14,6 +14,7 @@ from tests.solvers.stochastic_recovery.oracle import (
     service_probability,
 )
 from tests.support.solving import solve
+from worker.solvers.stochastic_recovery import router
 
 
 def random_plan(instance, seed):
@@ -124,3 +125,15 @@ def test_positions_add_to_the_costs_of_both_tiers():
         "recovery_rate": 0.5,
     }
     assert solve(request_for(instance))["objective"] == pytest.approx(7 + 10 * 16 + 5 * 18)
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("form", FORMS)
+def test_lanes_that_are_set_aside_come_back_when_they_pay(form, seed, monkeypatch):
+    instance = random_instance(seed, form, sources=20, centers=9, plants=3, scenarios=4)
+    best = solve(request_for(instance), "exact", gap=1e-7)["objective"]
+    monkeypatch.setattr(router, "_MANY_ARCS_A_NODE", 0)
+    monkeypatch.setattr(router, "_ARCS_A_NODE", 1)
+    result = solve(request_for(instance), "exact", gap=1e-7)
+    assert result["objective"] == pytest.approx(best)
+    assert best is None or cost_of(instance, result["solution"]["plan"]) == pytest.approx(best)

@@ -65,13 +65,13 @@ def attach(nodes: Records, number: int, parent: int) -> None:
 
 @kernel
 def shortlist(network: Network, reach: float) -> None:
-    """Set aside the sources' lanes with a reduced cost above `reach`."""
+    """Set aside the idle lanes with a reduced cost above `reach`."""
     arcs, nodes, usable = network.arcs, network.nodes, network.usable
     count = 0
     for index in range(network.counts[1]):
         arc = arcs[usable[index]]
         far = arc.toll + nodes[arc.head].price - nodes[arc.tail].price > reach
-        if far and arc.state == EMPTY and arc.head != len(nodes) - 1:
+        if far and arc.state in (EMPTY, ASIDE) and arc.head != len(nodes) - 1:
             arc.state = ASIDE
         else:
             usable[count], usable[index] = usable[index], usable[count]

@@ -25,6 +25,8 @@ NEGLIGIBLE = 1e-11
 _DUST = 1e-13
 _WORK_BETWEEN_POLLS = 20_000_000
 _ARCS_A_NODE = 3
+_MANY_ARCS_A_NODE = 25  # from here on, a shortlist pays even when the plan has changed
+_FAR = 0.3  # a new tree is quicker than that of a plan which differs in this share of its sites
 
 
 class StoppedError(Exception):
@@ -63,19 +65,24 @@ class Router:
     def __init__(self, network: Network, meter: Meter) -> None:
         self.network, self.meter = network, meter
         self._scratch = np.empty((3, len(network.nodes)))
-        self._is_warm = False
+        self._warm_at: Floats | None = None
+        """The levels that the tree was last fitted to, if it is a good start."""
         self._settled = b""
 
     def one(self, level: Floats | Bools, values: Floats, *, cut: bool = False) -> Routing:
         """Route one scenario. Its tree becomes the start of whatever comes next."""
         network, level = self.network, np.asarray(level, dtype=np.float64)
         open_sites(network, level)
-        if not self._is_warm:
+        if self._warm_at is None or np.abs(level - self._warm_at).sum() > 2 + _FAR * level.sum():
             plant_tree(network)
         self._settled = b""
+        if network.counts[1] > _MANY_ARCS_A_NODE * len(network.nodes):
+            go_home(network)
+            self._shortlist()
         routing = self._run(level, values[None], np.ones(1), cut)
         network.nodes["home"] = network.nodes["arc"]
-        self._is_warm = not (routing.left[0] and network.penalty >= network.deterrent)
+        deterred = routing.left[0] and network.penalty >= network.deterrent
+        self._warm_at = None if deterred else level.copy()
         self._settled = level.tobytes() + values.tobytes()
         return routing
 
