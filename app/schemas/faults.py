@@ -58,3 +58,10 @@ def suggestion(word: str, known: Collection[str]) -> str:
 
 def unknown_id(path: Path, value: str, table: str, known: Collection[str]) -> Fault:
     return Fault(path, f"{quoted(value)} is not an id in {table}.{suggestion(value, known)}")
+
+
+def over_limit(path: Path, count: int, what: str, limit: int, advice: str = "") -> Iterator[Fault]:
+    """A fault, if the instance or the job has more of something than it may."""
+    if count > limit:
+        whole = "job" if path[:1] in (("options",), ("method",)) else "instance"
+        yield Fault(path, f"The {whole} has {count:,} {what}; the limit is {limit:,}.{advice}")

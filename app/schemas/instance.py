@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import BaseModel, Field
 
 from app.schemas.base import Input, Positive
-from app.schemas.faults import Fault, Path, quoted, refuse, under, unknown_id
+from app.schemas.faults import Fault, Path, over_limit, quoted, refuse, under, unknown_id
 from app.schemas.pairs import MAX_PAIRS, pair_faults
 from app.schemas.results import Notice, Sense
 from app.schemas.structure import mark_of, pair_fields_of, tables_of
@@ -80,8 +80,7 @@ class BaseInstance(Input):
             (rows, MAX_ROWS, "rows"),
             (self.pair_count(), MAX_PAIRS, "pairs"),
         ):
-            if count > limit:
-                yield Fault((), f"The instance has {count:,} {what}; the limit is {limit:,}.")
+            yield from over_limit((), count, what, limit)
 
     def _row_faults(self) -> Iterator[Fault]:
         kind: PositionKind | None = None

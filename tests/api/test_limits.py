@@ -51,7 +51,7 @@ def test_a_gzip_bomb_is_a_413(capped):
     assert _post_gzipped(capped, bomb).status_code == 413
 
 
-@pytest.mark.parametrize("body", [b"plain", gzip.compress(b"{}")[:-3]])
+@pytest.mark.parametrize("body", [b"plain", gzip.compress(b"{}")[:-3]], ids=["plain", "cut off"])
 def test_broken_gzip_is_a_400(capped, body):
     assert _post_gzipped(capped, body).json()["code"] == "bad_gzip"
 

@@ -8,7 +8,7 @@ from pydantic import Field
 from app.schemas.base import WHOLE
 from app.schemas.competitive_coverage.instance import Instance
 from app.schemas.competitive_coverage.solution import Plan, Solution
-from app.schemas.faults import Fault, quoted
+from app.schemas.faults import Fault, over_limit, quoted
 from app.schemas.model import Model
 from app.schemas.options import CrossoverRate, Generations, GeneticOptions, MutationRate, Population
 from app.schemas.uncertain import Empirical, is_distribution
@@ -42,12 +42,10 @@ def _job_faults(
             message = f"The level of {quoted(site)} is above max_level ({instance.max_level})."
             yield Fault(("plan", "levels", site), message)
     sites = len(instance.sites)
-    if sites > MAX_SITES:
-        message = f"The instance has {sites:,} sites; the limit of this model is {MAX_SITES:,}."
-        yield Fault(("instance", "sites"), message)
-    if method == "genetic" and options.population * sites > MAX_GENES:
-        message = f"population × sites is {options.population * sites:,}; the limit is "
-        yield Fault(("options", "population"), f"{message}{MAX_GENES:,}.")
+    yield from over_limit(("instance", "sites"), sites, "sites", MAX_SITES)
+    if method == "genetic":
+        genes, at = options.population * sites, ("options", "population")
+        yield from over_limit(at, genes, "genes (population × sites)", MAX_GENES)
     yield from _scenario_faults(instance, options)
 
 
@@ -65,11 +63,8 @@ def _scenario_faults(instance: Instance, options: Options) -> Iterator[Fault]:
         ("customers", customers, MAX_SCENARIO_CUSTOMERS),
     ):
         if count * size > limit:
-            yield Fault(
-                path,
-                f"{what} × {label} is {count * size:,}; the limit is {limit:,}. "
-                f"Use at most {limit // size:,} {what}.",
-            )
+            advice = f" Use at most {limit // size:,} {what}."
+            yield from over_limit(path, count * size, f"values ({what} × {label})", limit, advice)
             return
 
 
@@ -80,7 +75,7 @@ MODEL = Model(
     source='Zhang Lei, Li Li and You Jianxin, "Optimization of Agricultural Productions Supply '
     'Chain Coverage Based on Bi-level Programming Approach"',
     methods={
-        "auto": "The best that can be done in the time: today, the same as `exact`.",
+        "auto": "The best that can be done in the time: the same as `exact`.",
         "exact": "Branch and bound on the bi-level problem, with a proved bound.",
         "genetic": "The paper's genetic algorithm: a level a site.",
         "evaluate": "Costs the request's `plan`.",

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Discriminator, Field, Tag
 
 from app.schemas.base import WHOLE, Count, Id, NonNegative, Positive, Share
-from app.schemas.faults import Fault, quoted
+from app.schemas.faults import Fault, over_limit, quoted
 from app.schemas.instance import BaseInstance, Detour
 from app.schemas.pairs import Between, Pairs
 from app.schemas.results import Sense
@@ -121,8 +121,7 @@ class Instance(BaseInstance):
         if self.transport_cost is None and self.transport_rate is None and not self.modes:
             message = "Give transport_cost, transport_rate or both; 0 makes transport free."
             yield Fault(("transport_cost",), message)
-        if len(self.modes or ()) > MAX_MODES:
-            yield Fault(("modes",), f"There are too many modes; the limit is {MAX_MODES}.")
+        yield from over_limit(("modes",), len(self.modes or ()), "modes", MAX_MODES)
         if self.unit_cost is None and any(site.unit_cost is None for site in self.sites):
             yield Fault(("unit_cost",), "Give unit_cost, for the instance or for every site.")
         for index, site in enumerate(self.sites):

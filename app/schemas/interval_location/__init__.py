@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from app.schemas.faults import Fault, quoted, unknown_id
+from app.schemas.faults import Fault, over_limit, quoted, unknown_id
 from app.schemas.interval_location.instance import Instance
 from app.schemas.interval_location.solution import Plan, Solution
 from app.schemas.model import Model
@@ -38,10 +38,9 @@ class Options(GeneticOptions):
 def _job_faults(
     instance: Instance, method: str, options: Options, plan: Plan | None
 ) -> Iterator[Fault]:
-    genes = options.population * instance.facility_total
-    if method == "genetic" and genes > _MOST_GENES:
-        message = f"population × facilities is {genes:,}; the limit is {_MOST_GENES:,}."
-        yield Fault(("options", "population"), message)
+    if method == "genetic":
+        genes, at = options.population * instance.facility_total, ("options", "population")
+        yield from over_limit(at, genes, "genes (population × facilities)", _MOST_GENES)
     if plan is not None:
         yield from _id_faults(instance, plan)
         yield from _position_faults(instance, plan)

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, Field
 
 from app.schemas.base import WHOLE, Id, Input, Number, Share
-from app.schemas.faults import Fault, quoted
+from app.schemas.faults import Fault, over_limit, quoted
 from app.schemas.instance import BaseInstance
 from app.schemas.intervals import TWO_ENDS, Interval, check_order, ends_of
 from app.schemas.results import Notice, listed
@@ -122,9 +122,7 @@ class Instance(BaseInstance):
         if (self.facilities is None) == (self.facility_count is None):
             field = "facility_count" if self.facilities else "facilities"
             yield Fault((field,), "Give either facilities or facility_count, and not both.")
-        if (total := self.facility_total) > MAX_FACILITIES:
-            message = f"There are {total:,} facilities; the limit is {MAX_FACILITIES:,}."
-            yield Fault(("facilities",), message)
+        yield from over_limit(("facilities",), self.facility_total, "facilities", MAX_FACILITIES)
         yield from self.missing_positions(("customers",), "to measure distances")
         if self.customers[0].position_kind:
             yield from self._region_faults()

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Discriminator, Field, Tag
 
 from app.schemas.base import Count, Id, Input, NonNegative, Positive, Share
-from app.schemas.faults import Fault, quoted
+from app.schemas.faults import Fault, over_limit, quoted
 from app.schemas.instance import BaseInstance
 from app.schemas.results import Sense
 from app.schemas.tables import Entry, FilledTable, RefersTo, Row, Status, Table
@@ -163,10 +163,8 @@ class Instance(BaseInstance):
         return "maximize"
 
     def faults(self) -> Iterator[Fault]:
-        if (count := len(self.plants) + len(self.hubs)) > MAX_FACILITIES:
-            yield Fault(
-                (), f"There are {count:,} plants and hubs; the limit is {MAX_FACILITIES:,}."
-            )
+        count = len(self.plants) + len(self.hubs)
+        yield from over_limit((), count, "plants and hubs", MAX_FACILITIES)
         tier_of: dict[str, str] = {}
         for tier in TIERS:
             for index, row in enumerate(self.rows(tier)):

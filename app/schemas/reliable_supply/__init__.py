@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import Field
 
 from app.schemas.base import WHOLE
-from app.schemas.faults import Fault, quoted
+from app.schemas.faults import Fault, over_limit, quoted
 from app.schemas.model import Model
 from app.schemas.options import BaseOptions
 from app.schemas.reliable_supply.instance import Instance
@@ -27,12 +27,10 @@ class Options(BaseOptions):
 def _job_faults(
     instance: Instance, method: str, options: Options, plan: Plan | None
 ) -> Iterator[Fault]:
-    size = options.max_points * len(instance.customers)
-    if method == "frontier" and size > _MOST_FRONTIER_ASSIGNMENTS:
-        message = (
-            f"max_points × customers is {size:,}; the limit is {_MOST_FRONTIER_ASSIGNMENTS:,}."
-        )
-        yield Fault(("options", "max_points"), message)
+    if method == "frontier":
+        size, at = options.max_points * len(instance.customers), ("options", "max_points")
+        what = "assignments (max_points × customers)"
+        yield from over_limit(at, size, what, _MOST_FRONTIER_ASSIGNMENTS)
     if plan is None or plan.assignments is None:
         return
     if instance.sourcing == "split":

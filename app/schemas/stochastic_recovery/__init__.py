@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import Field
 
 from app.schemas.base import WHOLE
-from app.schemas.faults import Fault, Path
+from app.schemas.faults import Fault, over_limit
 from app.schemas.model import Model
 from app.schemas.options import (
     CrossoverRate,
@@ -58,15 +58,11 @@ def _job_faults(
     if drawn and method == "auto" and options.samples is None:
         count = 1
     flows = count * pairs if method == "milp" else 0
-    sizes: list[tuple[Path, int, int, str]] = [
-        (("instance",), sites, MAX_SITES, "centers and plants"),
-        (("instance",), pairs, MAX_LANES, "pairs"),
-        (source, count * len(quantities), MAX_SAMPLE_VALUES, "values (scenarios × rows)"),
-        (("method",), flows, MAX_MILP_FLOWS, "flows in one milp (scenarios × pairs)"),
-    ]
-    for path, size, limit, what in sizes:
-        if size > limit:
-            yield Fault(path, f"The job has {size:,} {what}; this model's limit is {limit:,}.")
+    values = count * len(quantities)
+    yield from over_limit(("instance",), sites, "centers and plants", MAX_SITES)
+    yield from over_limit(("instance",), pairs, "pairs", MAX_LANES)
+    yield from over_limit(source, values, "values (scenarios × rows)", MAX_SAMPLE_VALUES)
+    yield from over_limit(("method",), flows, "flows (scenarios × pairs)", MAX_MILP_FLOWS)
 
 
 MODEL = Model(

@@ -14,7 +14,7 @@ from worker.solvers.interval_location.search import OnBetter
 _GRAVITY = Pace(steps=0, precision=0.0, least_gain=1e-6)
 
 
-class Operators:
+class _Operators:
     def __init__(self, market: Market, control: Control) -> None:
         self._market, self._alternation = market, Alternation(market, control)
         self._low, self._high = market.points.min(axis=0), market.points.max(axis=0)
@@ -55,4 +55,4 @@ def evolve_sites(
     keep: OnBetter,
 ) -> None:
     """Ranking by the blended cost is the paper's ranking by possibility degree, at pessimism ½."""
-    evolve(Operators(market, control), options, control, keep, rng=rng, start=start)
+    evolve(_Operators(market, control), options, control, keep, rng=rng, start=start)

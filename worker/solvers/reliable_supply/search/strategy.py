@@ -28,7 +28,7 @@ def relax(planner: Planner, stages: int = 40) -> Relaxation:
     best, location = planner.best, planner.location
     best.control.progress("finding a first plan")
     planner.first_plan()
-    best.control.progress("raising the bound")
+    best.control.progress("bounding")
     root = Relaxation(best, location.lanes, location.state, _first_prices(best))
     root.ascend(1, 1)
     for stage in range(stages):
