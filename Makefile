@@ -17,7 +17,7 @@ lint: .venv/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
 
-bench: .venv/.installed-dev  ## Run every benchmark, or ARGS="round_trip"
+bench: .venv/.installed-dev  ## Run every benchmark, or ARGS="reliable_supply pmed"
 	$(BIN)/python -m worker.precompile
 	$(BIN)/python -m benchmarks $(ARGS)
 
