@@ -13,7 +13,7 @@ from typing import Any
 from tests.support.deployment import Deployment
 from tests.support.processes import family
 from tests.support.servers import PostgreSQL, missing_programs
-from worker.solvers.answer import relative_gap
+from worker.solvers.toolkit.answer import relative_gap
 
 Json = dict[str, Any]
 Row = list[object]

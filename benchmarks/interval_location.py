@@ -20,11 +20,11 @@ from benchmarks.harness import (
     verdict,
 )
 from tests.support.solving import example, solve
-from worker.solvers.arrays import Floats
-from worker.solvers.control import Control
 from worker.solvers.interval_location import warm_up
-from worker.solvers.interval_location.alternate import Alternation, Pace
+from worker.solvers.interval_location.location_allocation.alternation import Alternation, Pace
 from worker.solvers.interval_location.problem import build
+from worker.solvers.toolkit.arrays import Floats
+from worker.solvers.toolkit.control import Control
 
 
 def request(points: Floats, count: int, axes: tuple[str, str] = ("x", "y")) -> Json:

@@ -20,9 +20,9 @@ from benchmarks.harness import (
 from tests.solvers.market_entry.markets import KINDS, random_market
 from tests.support.solving import example, solve
 from worker.solvers import market_entry
-from worker.solvers.control import Control
-from worker.solvers.market_entry.markets import Markets
+from worker.solvers.market_entry.equilibrium.markets import Markets
 from worker.solvers.market_entry.problem import build
+from worker.solvers.toolkit.control import Control
 
 PLAN = Plan(plants=["P3", "P6", "P7"], hubs=["H4", "H6", "H7"])
 PROJECTION = Options(equilibrium_solver="projection", step=0.01, tolerance=1e-8)

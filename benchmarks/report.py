@@ -10,7 +10,7 @@ from pathlib import Path
 
 from playwright.sync_api import Browser, sync_playwright
 
-from app.pages.report import render_report
+from app.report.document import render_report
 from benchmarks.harness import (
     Row,
     table,

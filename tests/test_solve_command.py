@@ -7,7 +7,7 @@ import subprocess
 import pytest
 from typer.testing import CliRunner
 
-from app.cli import cli
+from app.cli.main import cli
 from tests.files.saving import FILES, opened
 from tests.support.deployment import COMMAND, environment
 from tests.support.jobs import SMALL_OPTIMUM, long_job, small_job

@@ -17,8 +17,8 @@ from app.memory import uncollected
 from app.schemas.registry import MODELS
 from worker.messages import STOP, Crashed, Done, Message, Started, Task
 from worker.reporter import Reporter, costed
-from worker.solvers.control import Control, StopFlag
 from worker.solvers.registry import Solver, solver_for
+from worker.solvers.toolkit.control import Control, StopFlag
 
 Send = Callable[[Message], None]
 

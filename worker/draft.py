@@ -7,7 +7,7 @@ from app.bundle import VERSION
 from app.schemas.results import Outcome, StoppedBy
 from app.store.records import Json, ResultRecord
 from worker.messages import Costed, Done, Task, Update
-from worker.solvers.answer import relative_gap
+from worker.solvers.toolkit.answer import relative_gap
 
 _MOST_POINTS = 300
 _GAP_ROUNDING = 1e-9

@@ -8,10 +8,11 @@ import threading
 from importlib.metadata import version
 from pathlib import Path
 
+from app.schemas.registry import MODELS
 from worker import solvers
 from worker.process import start_module
-from worker.solvers.kernel_cache import cache_root, fingerprint
 from worker.solvers.registry import solver_for
+from worker.solvers.toolkit.kernel_cache import cache_root
 
 _SOLVERS = Path(solvers.__file__).parent
 _WITH_THE_PARENT = "--until-stdin-closes"
@@ -30,16 +31,17 @@ def _compile(mark: Path) -> None:
     with mark.open("a") as file:
         fcntl.flock(file, fcntl.LOCK_EX)
         if not mark.stat().st_size:
-            for package in sorted(_SOLVERS.glob("*/__init__.py")):
-                solver_for(package.parent.name).warm_up()
+            for model in MODELS:
+                solver_for(model).warm_up()
             file.write(f"{_SOLVERS}\n")
 
 
 def _mark() -> Path | None:
     """A file that is empty or missing until this installation's kernels are compiled."""
-    installation = f"{_SOLVERS} {fingerprint(_SOLVERS)} {sys.version} {version('numba')}"
+    sources = b"".join(path.read_bytes() for path in sorted(_SOLVERS.rglob("*.py")))
+    installation = sources + f"{sys.version} {version('numba')}".encode()
     root = cache_root()
-    return root and root / hashlib.sha256(installation.encode()).hexdigest()[:16]
+    return root and root / hashlib.sha256(installation).hexdigest()[:16]
 
 
 def _leave_with_the_parent() -> None:

@@ -7,7 +7,7 @@ from typing import Any
 
 from app.store.records import packed
 from worker.messages import Costed, Update
-from worker.solvers.answer import Answer
+from worker.solvers.toolkit.answer import Answer
 
 _POINTS_APART_SECONDS = 0.002
 _COSTING_SHARE = 0.1

@@ -15,7 +15,6 @@ from app.api.openapi import document
 from app.api.responses import refuses
 from app.api.routes import downloads, health, instances, jobs, models, studies
 from app.bundle import VERSION
-from app.pages.site.routes import add_pages
 from app.service import Service
 
 _DESCRIPTION = """\
@@ -55,7 +54,6 @@ def create_app(service: Service) -> FastAPI:
     app.include_router(health.router)
     for resource in (jobs, downloads, models, instances, studies):
         app.include_router(resource.router, prefix="/v1", responses=refuses(401, 403, 422, 503))
-    add_pages(app)
     handle_errors(app)
     app.add_middleware(Access, settings=service.settings)
     app.add_middleware(Observe)

@@ -54,6 +54,6 @@ def result_file(
     assert instance
     if kind == "geojson":
         return orjson.dumps(feature_collection(result, orjson.loads(instance.json)))
-    from app.pages.report import render_report  # slow to import, and seldom needed
+    from app.report.document import render_report  # slow to import, and seldom needed
 
     return render_report(result, orjson.loads(instance.json), name, tile_url).encode()

@@ -2,7 +2,7 @@
 
 from html.parser import HTMLParser
 
-from app.pages.report import render_report
+from app.report.document import render_report
 from tests.support.solving import solve
 
 

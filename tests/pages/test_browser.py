@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
-from app.pages.report import render_report
+from app.report.document import render_report
 from app.schemas.registry import MODELS
 from tests.pages.cases import PACIFIC, depots_at, many_customers
 from tests.support.jobs import long_job, small_job

@@ -2,9 +2,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.pages.drawing.axes import Axis
-from app.pages.drawing.charts import Bars, Dot, Scale, Series, bars, plot
-from app.pages.drawing.labels import Label, spread
+from app.report.drawing.axes import Axis
+from app.report.drawing.charts import Bars, Dot, Scale, Series, bars, plot
+from app.report.drawing.labels import Label, spread
 from tests.pages.reading import Document
 
 

@@ -3,8 +3,8 @@ import re
 import numpy as np
 import pytest
 
-from app.pages.drawing.frame import Frame
-from app.pages.drawing.ground import tile_origin, tiles
+from app.report.drawing.frame import Frame
+from app.report.drawing.ground import tile_origin, tiles
 from tests.pages.cases import PACIFIC, depots_at, many_customers
 from tests.pages.reading import report_of, report_on
 from tests.support.solving import example, solve

@@ -1,8 +1,8 @@
 import pytest
 
-from app.pages.report.case import Case
-from app.pages.site.sweeps import limits_of, sweep_choices
+from app.report.case import Case
 from app.schemas.registry import MODELS
+from app.web.sweeps import limits_of, sweep_choices
 from tests.support.solving import example
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from app.pages.words import figure, joined, percent, setting
+from app.report.words import figure, joined, percent, setting
 
 
 @pytest.mark.parametrize(

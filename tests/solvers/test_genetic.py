@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from app.schemas.options import GeneticOptions
-from worker.solvers.control import Control, StopFlag
-from worker.solvers.genetic import evolve, point_crossover
+from worker.solvers.toolkit.control import Control, StopFlag
+from worker.solvers.toolkit.genetic import evolve, point_crossover
 
 TARGET = np.arange(20) % 3 == 0
 

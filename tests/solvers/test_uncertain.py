@@ -4,7 +4,7 @@ from pydantic import TypeAdapter
 from scipy import stats
 
 from app.schemas.uncertain import Uncertain
-from worker.solvers import uncertain
+from worker.solvers.toolkit import uncertain
 
 CASES = {
     "normal": ({"mean": 50, "sd": 8}, stats.norm(50, 8)),

@@ -11,8 +11,8 @@ from app.schemas.requests import result
 from worker.draft import Draft
 from worker.messages import Done, Task
 from worker.reporter import Reporter, costed
-from worker.solvers.control import Control
 from worker.solvers.registry import solver_for
+from worker.solvers.toolkit.control import Control
 
 
 def example(model, kind="paper", **fields):

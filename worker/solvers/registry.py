@@ -3,8 +3,8 @@
 from importlib import import_module
 from typing import Any, Protocol, cast
 
-from worker.solvers.answer import Answer
-from worker.solvers.control import Control
+from worker.solvers.toolkit.answer import Answer
+from worker.solvers.toolkit.control import Control
 
 
 class Solver(Protocol):

@@ -14,7 +14,8 @@ from tests.solvers.competitive_coverage.enumeration import (
     random_instance,
 )
 from tests.support.solving import example, solve
-from worker.solvers.competitive_coverage import exact, totals
+from worker.solvers.competitive_coverage.lagrangian import level_choice as totals
+from worker.solvers.competitive_coverage.methods.exact import branch_and_bound as exact
 
 MODEL = "competitive_coverage"
 UNLIMITED = {"budget": None, "max_total_capacity": None, "max_sites": None}

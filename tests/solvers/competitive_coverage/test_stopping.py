@@ -6,7 +6,7 @@ from app.schemas.competitive_coverage import Instance, Options
 from benchmarks.competitive_coverage.families import FAMILIES, request
 from tests.support.solving import example, solve
 from worker.solvers import competitive_coverage
-from worker.solvers.control import Control
+from worker.solvers.toolkit.control import Control
 
 MODEL = "competitive_coverage"
 HARD = request(FAMILIES["losing lanes, long reach"], seed=1)

@@ -12,10 +12,10 @@ from tests.solvers.interval_location.reference import (
     within,
 )
 from tests.support.solving import example, solve
-from worker.solvers.control import Control
 from worker.solvers.interval_location import Instance, build
-from worker.solvers.interval_location.alternate import Alternation, Pace
 from worker.solvers.interval_location.evaluate import evaluate
+from worker.solvers.interval_location.location_allocation.alternation import Alternation, Pace
+from worker.solvers.toolkit.control import Control
 
 
 def mixed_case(rng, axes, count, facilities):

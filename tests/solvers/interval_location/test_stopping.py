@@ -6,8 +6,8 @@ import pytest
 from tests.solvers.interval_location.reference import PLANE, SPHERE, codes, distances, request
 from tests.support.solving import solve
 from worker.solvers import interval_location
-from worker.solvers.control import Control, StopFlag
 from worker.solvers.interval_location import Instance, Options
+from worker.solvers.toolkit.control import Control, StopFlag
 
 POINTS = np.random.default_rng(0).random((3000, 2))
 

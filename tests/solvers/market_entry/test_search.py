@@ -9,7 +9,7 @@ from tests.solvers.market_entry.checker import check_equilibrium
 from tests.solvers.market_entry.markets import KINDS, by_id, codes, in_units, random_market
 from tests.support.solving import example, solve
 from worker.solvers import market_entry
-from worker.solvers.control import Control
+from worker.solvers.toolkit.control import Control
 
 METHODS = ("auto", "exact", "genetic")
 

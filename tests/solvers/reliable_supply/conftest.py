@@ -1,7 +1,8 @@
 import pytest
 
-from worker.solvers.reliable_supply import enumeration
-from worker.solvers.reliable_supply.search import pricing, strategy
+from worker.solvers.reliable_supply.enumeration import complete_search as enumeration
+from worker.solvers.reliable_supply.search import strategy
+from worker.solvers.reliable_supply.search.limits import pricing
 
 # Each path leaves out one more of the steps that would settle a small problem first.
 _SHORTCUTS = {

@@ -12,7 +12,7 @@ from tests.solvers.reliable_supply.reference import Reference
 from tests.support.jobs import long_job
 from tests.support.solving import solve
 from worker.solvers import reliable_supply
-from worker.solvers.control import Control, StopFlag
+from worker.solvers.toolkit.control import Control, StopFlag
 
 
 class Canceller:

@@ -14,7 +14,7 @@ from tests.solvers.stochastic_recovery.oracle import (
     service_probability,
 )
 from tests.support.solving import solve
-from worker.solvers.stochastic_recovery import router
+from worker.solvers.stochastic_recovery.routing import router
 
 
 def random_plan(instance, seed):

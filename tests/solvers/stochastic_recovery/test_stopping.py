@@ -8,7 +8,7 @@ from app.schemas.stochastic_recovery import Instance, Options, Plan
 from tests.solvers.stochastic_recovery.oracle import FORMS, cost_of, random_instance
 from tests.support.solving import example, solve
 from worker.solvers import stochastic_recovery
-from worker.solvers.control import Control, StopFlag
+from worker.solvers.toolkit.control import Control, StopFlag
 
 PAPER = example("stochastic_recovery")["instance"]
 QUICK = {"samples": 20, "replications": 3, "validation_samples": 2000}

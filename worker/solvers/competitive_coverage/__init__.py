@@ -18,25 +18,25 @@ import numpy as np
 
 from app.schemas.competitive_coverage import Instance, Options, Plan, Solution
 from app.schemas.results import Notice
-from worker.solvers.answer import Answer
-from worker.solvers.arrays import Ints
+from worker.solvers.competitive_coverage.customers_choice.packing_proof import Effort
+from worker.solvers.competitive_coverage.customers_choice.response import thorough
 from worker.solvers.competitive_coverage.evaluate import evaluate
-from worker.solvers.competitive_coverage.exact import Search
-from worker.solvers.competitive_coverage.genetic import genetic
-from worker.solvers.competitive_coverage.packing_proof import Effort
+from worker.solvers.competitive_coverage.lagrangian.level_choice import best_levels
+from worker.solvers.competitive_coverage.lagrangian.relaxation import LIMITS
+from worker.solvers.competitive_coverage.methods.exact.branch_and_bound import Search
+from worker.solvers.competitive_coverage.methods.genetic import genetic
+from worker.solvers.competitive_coverage.methods.incumbent import Record
 from worker.solvers.competitive_coverage.problem import Problem, build
 from worker.solvers.competitive_coverage.reasons import broken_limits, least_plan
-from worker.solvers.competitive_coverage.record import Record
-from worker.solvers.competitive_coverage.relaxation import LIMITS
-from worker.solvers.competitive_coverage.response import thorough
 from worker.solvers.competitive_coverage.scenarios import (
     Scenarios,
     for_search,
     for_validation,
     validation_count,
 )
-from worker.solvers.competitive_coverage.totals import best_levels
-from worker.solvers.control import Control
+from worker.solvers.toolkit.answer import Answer
+from worker.solvers.toolkit.arrays import Ints
+from worker.solvers.toolkit.control import Control
 
 _SEARCH_SHARE = 0.8
 """Of the time, when the fresh scenarios are still to come."""

@@ -9,14 +9,14 @@ from scipy.special import stdtrit
 from app.schemas.competitive_coverage import Plan, Solution
 from app.schemas.competitive_coverage.solution import Plant, Sales, Shipment, Validation
 from app.schemas.results import Notice, amount
-from worker.solvers.answer import Answer
-from worker.solvers.arrays import Floats, Ints
-from worker.solvers.competitive_coverage.market import market_of
-from worker.solvers.competitive_coverage.packing_proof import Effort
+from worker.solvers.competitive_coverage.customers_choice.market import market_of
+from worker.solvers.competitive_coverage.customers_choice.packing_proof import Effort
+from worker.solvers.competitive_coverage.customers_choice.response import Response, respond
 from worker.solvers.competitive_coverage.problem import Problem
 from worker.solvers.competitive_coverage.reasons import broken_limits
-from worker.solvers.competitive_coverage.response import Response, respond
 from worker.solvers.competitive_coverage.scenarios import Scenarios
+from worker.solvers.toolkit.answer import Answer
+from worker.solvers.toolkit.arrays import Floats, Ints
 
 _CRUMB = 1e-11
 """A smaller share of a customer's demand or a plant's capacity is a rounding error."""

@@ -7,7 +7,7 @@ import numpy as np
 from app.schemas.competitive_coverage import Instance
 from app.schemas.geometry import distances
 from app.schemas.pairs import pair_matrix
-from worker.solvers.arrays import Bools, Floats, Ints
+from worker.solvers.toolkit.arrays import Bools, Floats, Ints
 
 # Limits are inclusive, and sums and products carry rounding errors.
 SLACK = 1 + 1e-12

@@ -3,8 +3,8 @@
 import numpy as np
 
 from app.schemas.results import Notice, amount, listed
-from worker.solvers.arrays import Ints
 from worker.solvers.competitive_coverage.problem import Problem
+from worker.solvers.toolkit.arrays import Ints
 
 
 def broken_limits(problem: Problem, levels: Ints, subject: str = "The plan needs") -> list[Notice]:

@@ -7,8 +7,8 @@ import numpy as np
 
 from app.schemas.competitive_coverage import Instance, Options
 from app.schemas.uncertain import Empirical
-from worker.solvers import uncertain
-from worker.solvers.arrays import Floats, sums_by
+from worker.solvers.toolkit import uncertain
+from worker.solvers.toolkit.arrays import Floats, sums_by
 
 _BATCH_PAIRS = 2_000_000
 _VALIDATION_PAIRS = 25_000_000

@@ -15,18 +15,18 @@ from functools import cache
 import numpy as np
 
 from app.schemas.interval_location import Instance, Options, Plan
-from worker.solvers.answer import Answer
-from worker.solvers.arrays import Floats
-from worker.solvers.control import Control
-from worker.solvers.interval_location.auto import search_sites
 from worker.solvers.interval_location.evaluate import Costing, Report, evaluate, solution_of
-from worker.solvers.interval_location.genetic import evolve_sites
-from worker.solvers.interval_location.moves import scattered
+from worker.solvers.interval_location.geometry.surface import box_at, point_at
+from worker.solvers.interval_location.location_allocation.relocation import scattered
+from worker.solvers.interval_location.location_allocation.single_facility import best_site
+from worker.solvers.interval_location.methods.auto.strategy import search_sites
+from worker.solvers.interval_location.methods.genetic import evolve_sites
 from worker.solvers.interval_location.problem import Problem, build
+from worker.solvers.interval_location.ranges.facility_ranges import reports_on
 from worker.solvers.interval_location.reasons import broken_limits, warnings_on
-from worker.solvers.interval_location.reports import reports_on
-from worker.solvers.interval_location.single import best_site
-from worker.solvers.interval_location.surface import box_at, point_at
+from worker.solvers.toolkit.answer import Answer
+from worker.solvers.toolkit.arrays import Floats
+from worker.solvers.toolkit.control import Control
 
 _SEARCH_SHARE = 0.85
 """The rest of the time limit is kept for the ranges and areas."""

@@ -10,10 +10,10 @@ from pydantic import TypeAdapter
 
 from app.schemas.interval_location import Plan, Solution
 from app.schemas.interval_location.solution import Assignment, PlacedFacility, Placement
-from worker.solvers.arrays import Floats, Ints, sums_by
+from worker.solvers.interval_location.geometry.surface import arc, chord, point_at
 from worker.solvers.interval_location.problem import Problem
-from worker.solvers.interval_location.surface import arc, chord, point_at
-from worker.solvers.kernels import kernel
+from worker.solvers.toolkit.arrays import Floats, Ints, sums_by
+from worker.solvers.toolkit.kernels import kernel
 
 _ASSIGNMENTS = TypeAdapter(list[Assignment])
 

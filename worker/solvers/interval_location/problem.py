@@ -14,9 +14,9 @@ from app.schemas.interval_location.instance import Facility
 from app.schemas.intervals import ends_of
 from app.schemas.pairs import index_of
 from app.schemas.tables import Row
-from worker.solvers.arrays import Bools, Floats, Ints
-from worker.solvers.interval_location.chart import Chart
-from worker.solvers.interval_location.surface import clip_all
+from worker.solvers.interval_location.geometry.coordinates import Chart
+from worker.solvers.interval_location.geometry.surface import clip_all
+from worker.solvers.toolkit.arrays import Bools, Floats, Ints
 
 _ANYWHERE = (-np.inf, np.inf)
 

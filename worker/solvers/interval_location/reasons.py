@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from app.schemas.results import Notice, amount, listed
-from worker.solvers.arrays import Floats, sums_by
 from worker.solvers.interval_location.evaluate import Costing, Report
 from worker.solvers.interval_location.problem import Problem
+from worker.solvers.toolkit.arrays import Floats, sums_by
 
 _WARNINGS = {
     "idle_facility": "No demand that costs anything is served by {}, so it has no range or area.",

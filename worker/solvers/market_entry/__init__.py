@@ -17,14 +17,14 @@ import numpy as np
 
 from app.schemas.market_entry import Instance, Options, Plan
 from app.schemas.results import Notice
-from worker.solvers.answer import Answer
-from worker.solvers.control import Control
-from worker.solvers.market_entry.auto import auto
-from worker.solvers.market_entry.exact import exact
-from worker.solvers.market_entry.genetic import genetic
+from worker.solvers.market_entry.methods.auto import auto
+from worker.solvers.market_entry.methods.exact import exact
+from worker.solvers.market_entry.methods.genetic import genetic
+from worker.solvers.market_entry.methods.search import Search
 from worker.solvers.market_entry.problem import build
 from worker.solvers.market_entry.reasons import broken_limits
-from worker.solvers.market_entry.search import Search
+from worker.solvers.toolkit.answer import Answer
+from worker.solvers.toolkit.control import Control
 
 
 @cache

@@ -6,12 +6,12 @@ import numpy as np
 
 from app.schemas.market_entry.solution import Market, Plan, Ranked, Solution
 from app.schemas.results import Notice, amount, listed
-from worker.solvers.answer import Answer
-from worker.solvers.arrays import Bools, Floats
-from worker.solvers.market_entry.conditions import BOUGHT, SOLD, Equilibrium, parts
-from worker.solvers.market_entry.markets import Entered
+from worker.solvers.market_entry.equilibrium.conditions import BOUGHT, SOLD, Equilibrium, parts
+from worker.solvers.market_entry.equilibrium.markets import Entered
+from worker.solvers.market_entry.equilibrium.profits import accounts
 from worker.solvers.market_entry.problem import Problem, lanes_among
-from worker.solvers.market_entry.profits import accounts
+from worker.solvers.toolkit.answer import Answer
+from worker.solvers.toolkit.arrays import Bools, Floats
 
 
 class Evaluator:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.schemas.market_entry.instance import CostCurve, Hub, Instance, Linear, Retailer
-from worker.solvers.arrays import Bools, Floats, Ints
+from worker.solvers.toolkit.arrays import Bools, Floats, Ints
 
 Records = NDArray[Any]
 Record = Any

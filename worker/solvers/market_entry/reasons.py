@@ -9,10 +9,17 @@ from typing import Any
 import numpy as np
 
 from app.schemas.results import Notice, amount, listed
-from worker.solvers.arrays import Bools, Floats, Ints
-from worker.solvers.control import Control
-from worker.solvers.market_entry.network import GLUT, MEMBER_KEYS, SELL, SIDE, Network, network_of
+from worker.solvers.market_entry.equilibrium.newton.network import (
+    GLUT,
+    MEMBER_KEYS,
+    SELL,
+    SIDE,
+    Network,
+    network_of,
+)
 from worker.solvers.market_entry.problem import Economy, Problem, among
+from worker.solvers.toolkit.arrays import Bools, Floats, Ints
+from worker.solvers.toolkit.control import Control
 
 
 def broken_limits(problem: Problem, opened: Bools) -> list[Notice]:
@@ -142,7 +149,7 @@ def _minimum(
     cost: Floats, bounds: tuple[Any, Any], matrix: Any, least: Any, control: Control
 ) -> Any:
     """HiGHS's solution with matrix·x ≥ least, or None if it found no optimum."""
-    from worker.solvers.highs import new_model
+    from worker.solvers.toolkit.highs import new_model
 
     highs = new_model(cost, bounds, matrix, (least, np.inf))
     highs.setOptionValue("time_limit", control.seconds_left())

@@ -16,17 +16,17 @@ import math
 from functools import cache
 
 from app.schemas.reliable_supply import Instance, Options, Plan
-from worker.solvers.answer import Answer
-from worker.solvers.control import Control
-from worker.solvers.reliable_supply.exact import exact
-from worker.solvers.reliable_supply.frontier import frontier
-from worker.solvers.reliable_supply.given import evaluate_plan, open_sites, start_from
-from worker.solvers.reliable_supply.greedy import greedy
-from worker.solvers.reliable_supply.job import Job
-from worker.solvers.reliable_supply.milp import milp
+from worker.solvers.reliable_supply.methods.evaluate import evaluate_plan, open_sites, start_from
+from worker.solvers.reliable_supply.methods.exact import exact
+from worker.solvers.reliable_supply.methods.frontier.selection import frontier
+from worker.solvers.reliable_supply.methods.greedy.drop_heuristic import greedy
+from worker.solvers.reliable_supply.methods.job import Job
+from worker.solvers.reliable_supply.methods.milp import milp
 from worker.solvers.reliable_supply.problem import build
 from worker.solvers.reliable_supply.reasons import explain, plain_reasons
 from worker.solvers.reliable_supply.search.lanes import warm_lanes
+from worker.solvers.toolkit.answer import Answer
+from worker.solvers.toolkit.control import Control
 
 
 @cache

@@ -7,10 +7,10 @@ import numpy as np
 
 from app.schemas.reliable_supply import Delivery, Plan, Point, SiteUse, Solution
 from app.schemas.results import Notice, amount, listed
-from worker.solvers.answer import Answer
 from worker.solvers.reliable_supply.network import Network
 from worker.solvers.reliable_supply.problem import LIMIT_NAMES, Figure, Problem, allowed
 from worker.solvers.reliable_supply.wording import apart, customer_ids, site_ids, sites_counted
+from worker.solvers.toolkit.answer import Answer
 
 
 def figures(problem: Problem, network: Network) -> dict[Figure, float]:

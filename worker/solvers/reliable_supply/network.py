@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from worker.solvers.arrays import Bools, Floats, Ints, sums_by
+from worker.solvers.toolkit.arrays import Bools, Floats, Ints, sums_by
 
 # Limits are inclusive, and sums carry rounding errors.
 ROUNDING = 1e-9

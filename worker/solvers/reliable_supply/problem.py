@@ -11,10 +11,10 @@ from scipy.special import ndtri
 from app.schemas.geometry import distances
 from app.schemas.pairs import pair_matrix
 from app.schemas.reliable_supply import Instance
-from worker.solvers import uncertain
-from worker.solvers.arrays import Bools, Floats
 from worker.solvers.reliable_supply.network import ROUNDING, Network
-from worker.solvers.reliable_supply.punctuality import on_time
+from worker.solvers.reliable_supply.reliability import on_time
+from worker.solvers.toolkit import uncertain
+from worker.solvers.toolkit.arrays import Bools, Floats
 
 Figure = Literal["cost", "distance", "reliability"]
 

@@ -7,12 +7,12 @@ import numpy as np
 
 from app.schemas.reliable_supply import Options
 from app.schemas.results import Notice, amount, listed
-from worker.solvers.arrays import Bools
-from worker.solvers.control import Control
-from worker.solvers.reliable_supply.exact import Found, optimize
+from worker.solvers.reliable_supply.methods.exact import Found, optimize
 from worker.solvers.reliable_supply.problem import LIMIT_NAMES, Figure, Problem, allowed
 from worker.solvers.reliable_supply.search.transport import transport
 from worker.solvers.reliable_supply.wording import apart, customer_ids, site_ids, sites_counted
+from worker.solvers.toolkit.arrays import Bools
+from worker.solvers.toolkit.control import Control
 
 _MOST_NAMED = 20
 

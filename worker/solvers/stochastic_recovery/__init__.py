@@ -11,15 +11,15 @@ from functools import cache
 import numpy as np
 
 from app.schemas.stochastic_recovery import Instance, Options, Plan
-from worker.solvers.answer import Answer
-from worker.solvers.control import Control
-from worker.solvers.stochastic_recovery.basis import shortlist
-from worker.solvers.stochastic_recovery.given import evaluate_given, solve_given
-from worker.solvers.stochastic_recovery.methods import Method
-from worker.solvers.stochastic_recovery.network import network_of
+from worker.solvers.stochastic_recovery.methods.dispatch import Method
+from worker.solvers.stochastic_recovery.methods.given_scenarios import evaluate_given, solve_given
 from worker.solvers.stochastic_recovery.problem import build
-from worker.solvers.stochastic_recovery.router import StoppedError
-from worker.solvers.stochastic_recovery.sampled import Procedure, evaluate_sampled
+from worker.solvers.stochastic_recovery.routing.basis import shortlist
+from worker.solvers.stochastic_recovery.routing.network import network_of
+from worker.solvers.stochastic_recovery.routing.router import StoppedError
+from worker.solvers.stochastic_recovery.sampling.sample_average import Procedure, evaluate_sampled
+from worker.solvers.toolkit.answer import Answer
+from worker.solvers.toolkit.control import Control
 
 
 @cache

@@ -15,14 +15,14 @@ from app.schemas.stochastic_recovery.solution import (
     SiteUse,
     Solution,
 )
-from worker.solvers.answer import Answer
-from worker.solvers.arrays import Bools, Floats
-from worker.solvers.control import Control
-from worker.solvers.stochastic_recovery.network import network_of
 from worker.solvers.stochastic_recovery.problem import Problem
-from worker.solvers.stochastic_recovery.router import NEGLIGIBLE, Meter, Router, Routing
+from worker.solvers.stochastic_recovery.routing.network import network_of
+from worker.solvers.stochastic_recovery.routing.router import NEGLIGIBLE, Meter, Router, Routing
+from worker.solvers.stochastic_recovery.sampling.validation import Outcomes
 from worker.solvers.stochastic_recovery.scenarios import Scenarios, at_means, mean_quantities
-from worker.solvers.stochastic_recovery.validation import Outcomes
+from worker.solvers.toolkit.answer import Answer
+from worker.solvers.toolkit.arrays import Bools, Floats
+from worker.solvers.toolkit.control import Control
 
 
 class Evaluator:

@@ -14,8 +14,8 @@ import numpy as np
 from app.schemas.geometry import distances
 from app.schemas.pairs import index_of, pair_matrix
 from app.schemas.stochastic_recovery import Instance, Plan
-from worker.solvers.arrays import Bools, Floats
-from worker.solvers.uncertain import is_certain
+from worker.solvers.toolkit.arrays import Bools, Floats
+from worker.solvers.toolkit.uncertain import is_certain
 
 UNPENALIZED_TARGET = 0.99
 """The service probability that a sampled plan should reach when everything must be collected."""

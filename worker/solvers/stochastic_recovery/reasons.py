@@ -6,11 +6,11 @@ import numpy as np
 
 from app.schemas.faults import quoted
 from app.schemas.results import Notice, amount, listed
-from worker.solvers.arrays import Bools, Floats
 from worker.solvers.stochastic_recovery.evaluate import Evaluator
 from worker.solvers.stochastic_recovery.problem import Problem
+from worker.solvers.stochastic_recovery.routing.service import PROBABILITY_ROUNDING
 from worker.solvers.stochastic_recovery.scenarios import Scenarios
-from worker.solvers.stochastic_recovery.service import PROBABILITY_ROUNDING
+from worker.solvers.toolkit.arrays import Bools, Floats
 
 _MOST_SCENARIOS = 10
 

@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from app.schemas.pairs import index_of
-from worker.solvers import uncertain
-from worker.solvers.arrays import Bools, Floats, Ints
 from worker.solvers.stochastic_recovery.problem import Problem
+from worker.solvers.toolkit import uncertain
+from worker.solvers.toolkit.arrays import Bools, Floats, Ints
 
 # A capacity counts up to a hair above the total supply, so that "no limit" never binds.
 _HEADROOM = 1 + 1e-9

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from worker.solvers.control import Control
 from worker.solvers.reliable_supply.network import Network
 from worker.solvers.reliable_supply.search.lanes import OPEN
 from worker.solvers.reliable_supply.search.location import Location
+from worker.solvers.toolkit.control import Control
 
 NO_GAP = 1e-10
 _FINE_GAP = 1e-4

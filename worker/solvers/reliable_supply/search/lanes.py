@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from worker.solvers.arrays import Floats
-from worker.solvers.kernels import kernel
+from worker.solvers.toolkit.arrays import Floats
+from worker.solvers.toolkit.kernels import kernel
 
 States = NDArray[np.int8]
 FREE, OPEN, CLOSED = 0, 1, -1

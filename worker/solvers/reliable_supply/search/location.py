@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from worker.solvers.arrays import Bools, Floats
 from worker.solvers.reliable_supply.network import ROUNDING, Network
 from worker.solvers.reliable_supply.search.lanes import CLOSED, OPEN, Lanes, States, sorted_lanes
+from worker.solvers.toolkit.arrays import Bools, Floats
 
 # Half of the evaluator's allowance, so that it accepts whatever is accepted here.
 ROOM = 1 + ROUNDING / 2

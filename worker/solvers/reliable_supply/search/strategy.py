@@ -4,15 +4,15 @@ from contextlib import nullcontext
 
 import numpy as np
 
-from worker.solvers.arrays import Floats, sums_by
+from worker.solvers.reliable_supply.search.branch_and_bound import Tree
+from worker.solvers.reliable_supply.search.heuristics.construction import Planner
+from worker.solvers.reliable_supply.search.heuristics.regional_search import improve_regions
 from worker.solvers.reliable_supply.search.incumbent import Incumbent
-from worker.solvers.reliable_supply.search.lane_model import solve_lanes, worthwhile_lanes
+from worker.solvers.reliable_supply.search.lagrangian.relaxation import Relaxation
 from worker.solvers.reliable_supply.search.lanes import CLOSED, FREE, OPEN
-from worker.solvers.reliable_supply.search.levels import level_starts, solve_levels
-from worker.solvers.reliable_supply.search.plans import Planner
-from worker.solvers.reliable_supply.search.regions import improve_regions
-from worker.solvers.reliable_supply.search.relaxation import Relaxation
-from worker.solvers.reliable_supply.search.tree import Tree
+from worker.solvers.reliable_supply.search.mip.lane_model import solve_lanes, worthwhile_lanes
+from worker.solvers.reliable_supply.search.mip.radius_model import level_starts, solve_levels
+from worker.solvers.toolkit.arrays import Floats, sums_by
 
 # Work is counted in lanes scanned, of which a core does about a billion a second.
 _FIRST_TREE = 5e8

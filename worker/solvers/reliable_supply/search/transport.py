@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from worker.solvers.arrays import Bools, Floats, Ints, sums_by
-from worker.solvers.control import Control
-from worker.solvers.kernels import any_int, kernel
+from worker.solvers.toolkit.arrays import Bools, Floats, Ints, sums_by
+from worker.solvers.toolkit.control import Control
+from worker.solvers.toolkit.kernels import any_int, kernel
 
 _WORK_BETWEEN_CHECKS = 5e7
 _DONE, _STUCK, _PAUSED = range(3)

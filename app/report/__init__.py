@@ -1,0 +1,1 @@
+"""The report: a result in words, tables and pictures."""

@@ -1,0 +1,1 @@
+"""The lower level: what the customers take from given plants."""

@@ -1,0 +1,1 @@
+"""The upper bound: with prices on what links them, every site decides alone."""

@@ -1,0 +1,1 @@
+"""The method `exact`: branch and bound on the sites' levels."""

@@ -1,0 +1,1 @@
+"""The plane and the sphere."""

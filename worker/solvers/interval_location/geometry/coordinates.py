@@ -1,0 +1,70 @@
+"""Between the user's positions, (x, y) or (lat, lon) in degrees, and the solver's vectors."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from app.schemas.geometry import EARTH_RADIUS_KM, unit_vectors
+from worker.solvers.toolkit.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A region is a box in the user's units, except that west is above east where it wraps."""
+
+    sphere: bool
+    unit: float
+    """The user's coordinate for 1 of ours. On the plane a power of two, so that nothing rounds."""
+
+    @staticmethod
+    def around(positions: Floats, sphere: bool) -> "Chart":
+        largest = max(float(np.abs(positions).max()), 1e-100)
+        return Chart(sphere, 180 / math.pi if sphere else 2.0 ** math.frexp(largest)[1])
+
+    @property
+    def length(self) -> float:
+        """The user's distance for 1 of ours."""
+        return EARTH_RADIUS_KM if self.sphere else self.unit
+
+    def vectors(self, positions: Floats) -> Floats:
+        if self.sphere:
+            return unit_vectors(positions[:, 0], positions[:, 1])
+        return np.column_stack([positions / self.unit, np.zeros(len(positions))])
+
+    def positions(self, vectors: Floats) -> Floats:
+        x, y, z = vectors[:, :3].T
+        if self.sphere:
+            return np.degrees(np.column_stack([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)]))
+        return np.column_stack([x, y]) * self.unit
+
+    def distances(self, origins: Floats, ends: Floats) -> Floats:
+        """Row by row, between positions."""
+        if not self.sphere:
+            return np.hypot(*(origins - ends).T)
+        a, b = self.vectors(origins), self.vectors(ends)
+        angles = 2 * np.arctan2(np.linalg.norm(a - b, axis=1), np.linalg.norm(a + b, axis=1))
+        return np.where(angles < 1e-15, 0, angles) * EARTH_RADIUS_KM  # 180° is −180°, exactly
+
+    def clipped(self, positions: Floats, regions: Floats) -> Floats:
+        """Each position brought into its region. One inside is kept to the last bit."""
+        low, high = regions[..., ::2], regions[..., 1::2]
+        if not self.sphere:
+            return np.clip(positions, low, high)
+        lat, lon = np.clip(positions[:, 0], low[..., 0], high[..., 0]), positions[:, 1]
+        west, east = low[..., 1], high[..., 1]
+        with np.errstate(invalid="ignore"):
+            inside = np.where(
+                west <= east, (west <= lon) & (lon <= east), (west <= lon) | (lon <= east)
+            )
+            edge = np.where((west - lon) % 360 <= (lon - east) % 360, west, east)
+            edge = np.where(np.abs(lon - east) < 1e-9, east, edge)
+        return np.column_stack([lat, np.where(inside, lon, edge)])
+
+    def boxes(self, regions: Floats) -> Floats:
+        boxes = regions.copy()
+        if self.sphere:
+            boxes[:, 3] += 360 * (boxes[:, 3] < boxes[:, 2])
+            boxes[boxes[:, 3] - boxes[:, 2] >= 360, 2:] = -np.inf, np.inf
+            boxes[boxes[:, 0] == -90, 0], boxes[boxes[:, 1] == 90, 1] = -np.inf, np.inf
+        return boxes / self.unit

@@ -1,0 +1,1 @@
+"""Best sites for given customers, and best facilities for given sites."""

@@ -1,0 +1,1 @@
+"""The method `auto` for several facilities."""

@@ -1,0 +1,1 @@
+"""How far the intervals can move a facility, and where it costs little more."""

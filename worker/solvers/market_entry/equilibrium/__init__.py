@@ -1,0 +1,1 @@
+"""The market that follows from a plan, as a variational inequality."""

@@ -1,0 +1,1 @@
+"""Small problems, solved by trying every plan that could matter."""

@@ -1,0 +1,1 @@
+"""The method `frontier`: plans that no other beats on all figures."""

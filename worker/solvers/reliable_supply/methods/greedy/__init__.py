@@ -1,0 +1,1 @@
+"""The method `greedy`: the paper's drop heuristic."""

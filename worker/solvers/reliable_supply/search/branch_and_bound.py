@@ -1,0 +1,151 @@
+"""Branch and bound on the sites, with the Lagrangian bound at every node."""
+
+import heapq
+import itertools
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from worker.solvers.reliable_supply.search.heuristics.construction import Planner
+from worker.solvers.reliable_supply.search.lagrangian.relaxation import Relaxation
+from worker.solvers.reliable_supply.search.lanes import CLOSED, FREE, OPEN, States, narrowed
+from worker.solvers.reliable_supply.search.mip.lane_model import solve_lanes, worthwhile_lanes
+from worker.solvers.toolkit.arrays import Floats
+
+_ROUNDS, _PATIENCE = 30, 4
+_NODE_WORK = 150_000
+_PLANNING_SHARE = 0.2
+_MOST_BYTES = 3e8
+_MOST_LEAVES = 500
+
+
+@dataclass(order=True)
+class _Node:
+    bound: float
+    number: int
+    state: States = field(compare=False)
+    prices: Floats = field(compare=False)
+    priced_at: float = field(compare=False)
+    """The bound that these very prices gave, by which lanes are ruled out."""
+
+
+class Tree:
+    """Lowest bound first; depth first while the waiting nodes fill their memory."""
+
+    def __init__(self, planner: Planner, root: Relaxation) -> None:
+        self._planner, self._best = planner, planner.best
+        self._numbers = itertools.count()
+        self._heap: list[_Node] = []
+        self._stack: list[_Node] = []
+        self._leaves: list[tuple[int, _Node]] = []
+        """All sites decided, but not yet the packing of whole customers; by the tries so far."""
+        self._leaf_bound = np.inf
+        self._most_nodes = _MOST_BYTES / (root.prices.nbytes + root.state.nbytes + 500)
+        self._began, self._planning = self._best.work, 0.0
+        if root.bound < self._best.cutoff:
+            state = root.fixed_state(self._best.cutoff)
+            self._lanes = root.narrowed(state).lanes
+            self._add(root.bound, state, root)
+
+    def explore(self, work: float, packing: bool = True) -> None:
+        """For about so much work. Without `packing`, HiGHS is never called."""
+        best, until = self._best, self._best.work + work
+        while True:
+            waiting = [node.bound for node in self._heap[:1] + self._stack]
+            best.prove(min(self._leaf_bound, *waiting, np.inf))
+            if best.finished or best.work > until:
+                return
+            if min(waiting, default=np.inf) < best.cutoff and len(self._leaves) < _MOST_LEAVES:
+                node = self._stack.pop() if self._stack else heapq.heappop(self._heap)
+                if node.bound < best.cutoff:
+                    self._visit(node)
+            elif packing:
+                self._pack(*heapq.heappop(self._leaves))
+            else:
+                return
+
+    def _add(self, bound: float, state: States, parent: Relaxation) -> None:
+        node = _Node(bound, -next(self._numbers), state, parent.prices, parent.bound)
+        if len(self._heap) < self._most_nodes:
+            heapq.heappush(self._heap, node)
+        else:
+            self._stack.append(node)
+
+    def _relaxation(self, node: _Node) -> Relaxation:
+        best, location = self._best, self._best.location
+        best.work += _NODE_WORK + len(self._lanes.site) / 2
+        slack = np.inf if location.split else best.cutoff - node.priced_at
+        allowance = np.full(len(node.state), slack)
+        lanes = narrowed(self._lanes, node.state, node.prices, allowance, location.capacitated)
+        return Relaxation(best, lanes, node.state, node.prices)
+
+    def _visit(self, node: _Node) -> None:
+        best, relaxation = self._best, self._relaxation(node)
+        if not (node.state == FREE).any():
+            self._settle(node, relaxation)
+            return
+        self._ascend(relaxation)
+        if relaxation.bound < best.cutoff:
+            self._plan(relaxation)
+        if relaxation.bound < best.cutoff:
+            self._branch(relaxation, max(node.bound, relaxation.bound))
+
+    def _ascend(self, relaxation: Relaxation) -> None:
+        """Go on for as long as the pace would soon reach the cutoff."""
+        relaxation.ascend(_ROUNDS, _PATIENCE)
+        for _ in range(10):
+            before = relaxation.bound
+            relaxation.ascend(_ROUNDS // 2, _PATIENCE)
+            if not 0 < self._best.cutoff - relaxation.bound < 5 * (relaxation.bound - before):
+                return
+
+    def _plan(self, relaxation: Relaxation) -> None:
+        before = self._best.work
+        if self._planning <= _PLANNING_SHARE * (before - self._began):
+            self._planner.from_relaxation(relaxation)
+            self._planning += self._best.work - before
+
+    def _branch(self, relaxation: Relaxation, bound: float) -> None:
+        state = relaxation.fixed_state(self._best.cutoff)
+        free = np.flatnonzero(state == FREE)
+        if not len(free):
+            self._add(bound, state, relaxation)
+            return
+        site = free[np.abs(relaxation.openness[free] - 0.5).argmin()]
+        opening, closing = relaxation.penalties()
+        for choice, penalty in ((CLOSED, closing[site]), (OPEN, opening[site])):
+            child = state.copy()
+            child[site] = choice
+            self._add(max(bound, relaxation.bound + penalty), child, relaxation)
+
+    def _settle(self, node: _Node, relaxation: Relaxation) -> None:
+        """All sites are decided. Only whole customers in capacities still need a search."""
+        best, location = self._best, self._best.location
+        packs = location.capacitated and not location.split
+        if packs:
+            self._ascend(relaxation)
+        if relaxation.bound >= best.cutoff:
+            return
+        bound = max(node.bound, relaxation.bound, self._planner.assign(node.state == OPEN)[1])
+        if bound < best.cutoff and (packs or best.control.should_stop()):
+            leaf = _Node(bound, node.number, node.state, relaxation.prices, -np.inf)
+            heapq.heappush(self._leaves, (0, leaf))
+            self._leaf_bound = min(self._leaf_bound, bound)
+
+    def _pack(self, tries: int, leaf: _Node) -> None:
+        """Each try is longer, and every leaf has its turn, so that a hard one hides no plan."""
+        best, relaxation = self._best, self._relaxation(leaf)
+        if leaf.bound < best.cutoff:
+            relaxation.ascend(10 * _ROUNDS, 2 * _PATIENCE)
+            leaf.bound, leaf.prices = max(leaf.bound, relaxation.bound), relaxation.prices
+        if leaf.bound < best.cutoff and tries < 3:
+            self._planner.assign(leaf.state == OPEN, effort=8 ** (tries + 1))
+        if leaf.bound < best.cutoff and tries:
+            best.work += 1e8
+            usable = worthwhile_lanes(relaxation, best.cutoff)
+            nodes = None if not self._leaves and tries > 1 else 10 ** min(tries + 2, 9)
+            if solve_lanes(best, usable, leaf.state, nodes=nodes):
+                leaf.bound = np.inf
+        if leaf.bound < best.cutoff:
+            heapq.heappush(self._leaves, (tries + 1, leaf))
+        self._leaf_bound = min((leaf.bound for _, leaf in self._leaves), default=np.inf)

@@ -1,0 +1,1 @@
+"""The bound: with a price on each customer, every site decides alone."""

@@ -1,0 +1,222 @@
+"""The Lagrangian bound, and its ascent.
+
+With a price λ[j] in place of "customer j is served once", the sites come apart:
+
+    worth[i] = fixed[i] − the most Σ_j (λ[j] − cost[j,i]) · y[j] that fits site i
+    bound    = Σ_j λ[j] + the least Σ worth[i] over an allowed number of sites
+
+The prices rise by the volume algorithm (Barahona and Anbil, "The Volume Algorithm: Producing
+Primal Solutions with a Subgradient Method"), which also tells how far each site is open.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from worker.solvers.reliable_supply.search.lagrangian.knapsack import Loads, best_first, pack
+from worker.solvers.reliable_supply.search.lanes import FREE, OPEN, Lanes, States
+from worker.solvers.toolkit.arrays import Bools, Floats, Ints
+from worker.solvers.toolkit.kernels import any_int, kernel
+
+BOUND, STEP, FAILURES, WORK = range(4)
+
+
+class Sites(NamedTuple):
+    fixed: Floats
+    capacity: Floats
+    state: States
+    fewest: int
+    most: int
+    slots: Ints
+    """Where each site's customers go in a list by site. Empty without capacities."""
+
+
+class Climb(NamedTuple):
+    """The best prices so far, and what goes with them."""
+
+    prices: Floats
+    worth: Floats
+    chosen: Bools
+    direction: Floats
+    openness: Floats
+    marks: Floats
+    """BOUND, STEP, FAILURES and WORK."""
+
+
+@kernel
+def _choose(worth: Floats, sites: Sites, chosen: Bools) -> float:
+    """The allowed set of sites of least worth."""
+    key, item, ones = np.empty(len(worth)), np.empty(len(worth), np.int64), np.empty(len(worth))
+    free = opened = wanted = any_int(0)
+    for i in range(len(worth)):
+        chosen[i], ones[i] = sites.state[i] == OPEN, 1.0
+        opened += chosen[i]
+        if sites.state[i] == FREE:
+            key[free], item[free] = -worth[i], i
+            free += 1
+            wanted += worth[i] < 0
+    wanted = min(max(wanted, sites.fewest - opened), sites.most - opened)
+    for k in range(best_first(key, item, any_int(0), free, ones, float(wanted))):
+        chosen[item[k]] = True
+    total = 0.0
+    for i in range(len(worth)):
+        total += worth[i] if chosen[i] else 0.0
+    return total
+
+
+@kernel
+def _relax(
+    lanes: Lanes, sites: Sites, prices: Floats, worth: Floats, chosen: Bools, unserved: Floats
+) -> tuple[float, int]:
+    start, site, cost, _ = lanes
+    scanned = 0
+    for j in range(len(prices)):
+        price, k, end = prices[j], np.uint64(start[j]), np.uint64(start[j + 1])
+        while k < end and cost[k] < price:
+            worth[site[k]] += cost[k] - price
+            k += np.uint64(1)
+        unserved[j] = k - start[j]
+    total = _choose(worth, sites, chosen)
+    for j in range(len(prices)):
+        served = 0
+        for lane in range(np.uint64(start[j]), np.uint64(start[j] + unserved[j])):
+            served += chosen[site[lane]]
+        scanned += int(unserved[j])
+        unserved[j] = 1.0 - served
+    return total, scanned
+
+
+@kernel
+def _relax_with_capacities(
+    lanes: Lanes,
+    sites: Sites,
+    loads: Loads,
+    lists: tuple[Floats, Ints, Floats, Ints],
+    prices: Floats,
+    worth: Floats,
+    chosen: Bools,
+    unserved: Floats,
+) -> tuple[float, int]:
+    start, site, cost, _ = lanes
+    rate, item, taken, ends = lists
+    for i in range(len(worth)):
+        ends[i] = sites.slots[i]
+    for j in range(len(prices)):
+        unserved[j], per_unit = 1.0, 1 / loads.weight[j]
+        for k in range(start[j], start[j + 1]):
+            if cost[k] >= prices[j]:
+                break
+            slot = ends[site[k]]
+            rate[slot], item[slot] = (prices[j] - cost[k]) * per_unit, j
+            ends[site[k]] += 1
+    scanned = 0
+    for i in range(len(worth)):
+        first, gain, load, variance = sites.slots[i], 0.0, 0.0, 0.0
+        for slot in range(first, ends[i]):
+            j, taken[slot] = item[slot], 1.0
+            gain += rate[slot] * loads.weight[j]
+            load, variance = load + loads.demand[j], variance + loads.spread[j]
+        scanned += 3 * (ends[i] - first)
+        if load + np.sqrt(variance) > sites.capacity[i]:
+            gain = pack(rate, item, taken, first, ends[i], loads, sites.capacity[i])
+            scanned += (10 if loads.split else 30) * (ends[i] - first)
+        worth[i] -= gain
+    total = _choose(worth, sites, chosen)
+    for i in range(len(worth)):
+        if chosen[i]:
+            for slot in range(sites.slots[i], ends[i]):
+                unserved[item[slot]] -= taken[slot]
+    return total, scanned
+
+
+@kernel
+def ascend(
+    lanes: Lanes,
+    sites: Sites,
+    loads: Loads,
+    climb: Climb,
+    scale: Floats,
+    aims: tuple[float, float, int, int],
+) -> None:
+    """Raise the bound toward the target, until the cutoff or for so many rounds.
+
+    `scale` is each price's size of step. After `patience` rounds with no gain, steps shorten.
+    """
+    target, cutoff, rounds, patience = aims
+    best, best_worth, best_chosen, direction, openness, marks = climb
+    n, m, size = len(best), len(openness), len(lanes.site) if len(sites.slots) else 0
+    lists = np.empty(size), np.empty(size, np.int64), np.empty(size), np.empty(m, np.int64)
+    prices, unserved, worth, chosen = np.empty(n), np.empty(n), np.empty(m), np.empty(m, np.bool_)
+    for _ in range(rounds):
+        fresh = marks[BOUND] == -np.inf
+        length = _length(direction, scale, best, lanes.fallback)
+        step = (
+            0.0 if fresh else marks[STEP] * (target - marks[BOUND]) / max(length, 1e-6 * scale[0])
+        )
+        bound = 0.0
+        for j in range(n):
+            prices[j] = min(max(best[j] + step * scale[j] * direction[j], 0.0), lanes.fallback[j])
+            bound += prices[j]
+        for i in range(m):
+            worth[i] = sites.fixed[i]
+        if len(sites.slots):
+            found = _relax_with_capacities(
+                lanes, sites, loads, lists, prices, worth, chosen, unserved
+            )
+        else:
+            found = _relax(lanes, sites, prices, worth, chosen, unserved)
+        # Less what rounding may have added, which matters when prices dwarf the bound.
+        bound += found[0] - 1e-14 * bound
+        marks[WORK] += found[1] + 12 * (n + m)
+        blend, agrees = _turn(direction, unserved, scale, prices, lanes.fallback, fresh)
+        for i in range(m):
+            openness[i] += blend * (chosen[i] - openness[i])
+        if bound > marks[BOUND]:
+            marks[BOUND], marks[FAILURES] = bound, 0
+            if agrees and not fresh:
+                marks[STEP] = min(marks[STEP] * 1.2, 2.0)
+            for j in range(n):
+                best[j] = prices[j]
+            for i in range(m):
+                best_worth[i], best_chosen[i] = worth[i], chosen[i]
+        else:
+            marks[FAILURES] += 1
+            if marks[FAILURES] >= patience:
+                marks[STEP], marks[FAILURES] = marks[STEP] * 0.6, 0
+        if marks[BOUND] >= cutoff:
+            return
+
+
+@kernel
+def _length(direction: Floats, scale: Floats, prices: Floats, fallback: Floats) -> float:
+    total = 0.0
+    for j in range(len(direction)):
+        if direction[j] < 0 or prices[j] < fallback[j]:
+            total += scale[j] * direction[j] ** 2
+    return total
+
+
+@kernel
+def _turn(
+    direction: Floats,
+    unserved: Floats,
+    scale: Floats,
+    prices: Floats,
+    fallback: Floats,
+    fresh: bool,
+) -> tuple[float, bool]:
+    """Blend the subgradient into the direction, by the share that makes it shortest."""
+    old = new = both = 0.0
+    for j in range(len(direction)):
+        if unserved[j] > 0 and prices[j] >= fallback[j]:
+            unserved[j] = 0.0
+        old += scale[j] * direction[j] ** 2
+        new += scale[j] * unserved[j] ** 2
+        both += scale[j] * direction[j] * unserved[j]
+    apart = old + new - 2 * both
+    blend = min(max((old - both) / apart, 0.02), 0.2) if apart > 0 else 0.2
+    if fresh or new == 0:
+        blend = 1.0
+    for j in range(len(direction)):
+        direction[j] += blend * (unserved[j] - direction[j])
+    return blend, both >= 0

@@ -1,0 +1,1 @@
+"""Problems with limits on cost, distance or reliability."""

@@ -1,0 +1,1 @@
+"""What is left after variable fixing, as a model for HiGHS."""

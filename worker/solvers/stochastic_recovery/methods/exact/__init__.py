@@ -1,0 +1,1 @@
+"""The method `exact`: Benders decomposition in one search tree."""

@@ -1,0 +1,1 @@
+"""The second stage: the flows of one plan in many scenarios."""

@@ -1,0 +1,1 @@
+"""Random inputs: plans from samples, compared and then validated."""
