@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: run test lint bench
+.PHONY: run test lint bench soak
 
 run: .venv/.installed  ## Serve on SQLite with local solvers; ARGS="--port 9000" passes flags
 	$(BIN)/sitewright serve $(ARGS)
@@ -20,6 +20,9 @@ lint: .venv/.installed-dev
 bench: .venv/.installed-dev  ## Run every benchmark, or ARGS="reliable_supply pmed"
 	$(BIN)/python -m worker.precompile
 	$(BIN)/python -m benchmarks $(ARGS)
+
+soak: .venv/.installed-dev  ## Check thousands of seeded instances, or ARGS="reliable_supply --count 200"
+	$(BIN)/python -m tests.soak $(ARGS)
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Needs Python 3.11 or later: set PYTHON")'

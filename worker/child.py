@@ -47,7 +47,7 @@ def solve(task: Task, flag: StopFlag, send: Send) -> None:
     plan = None if method.plan is None else model.plan.model_validate(method.plan)
     send(Started())
     reporter, over = Reporter(send), threading.Event()
-    control = Control(time.monotonic() + options.time_limit, reporter, flag)
+    control = Control(time.monotonic() + options.time_limit, reporter, flag, options.threads)
 
     def report() -> None:
         try:

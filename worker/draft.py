@@ -1,9 +1,13 @@
 """A job's result in the making, and the one place that decides its outcome."""
 
 import math
+import zlib
 from dataclasses import replace
 
+import orjson
+
 from app.bundle import VERSION
+from app.schemas.comparison import improvement, site_changes
 from app.schemas.results import Outcome, StoppedBy
 from app.store.records import Json, ResultRecord
 from worker.messages import Costed, Done, Task, Update
@@ -24,6 +28,7 @@ class Draft:
         self._stage: Json = {"stage": "starting", "fraction": None}
         self._best: Costed | None = None
         self._bound: float | None = None
+        self._today: Costed | None = None
         self._history: list[tuple[float, float | None, float | None]] = []
         self._ran_to_its_end = False
         self.seconds = 0.0
@@ -42,6 +47,7 @@ class Draft:
         self._history += message.history
         if len(self._history) > _MOST_POINTS:
             self._history = self._history[:-1:2] + self._history[-1:]
+        self._today = message.baseline or self._today
         if message.best:
             self._best = message.best
             self.plans_saved += 1
@@ -57,20 +63,19 @@ class Draft:
     def result(self, stopped_by: StoppedBy | None = None) -> ResultRecord:
         task, answer = self._task, self._answer()
         objective, bound = answer.objective, answer.bound
-        gap = None if objective is None or bound is None else relative_gap(objective, bound)
         last = [(self.seconds, objective, bound)] if objective is not None else []
         warnings = [w for w in task.instance.warnings if w not in answer.warnings] + answer.warnings
         envelope = {
             "job_id": task.job_id,
             "model": task.instance.model,
             "method": task.method.name,
-            "outcome": self._outcome(answer, gap),
+            "outcome": self._outcome(answer),
             "stopped_by": stopped_by,
             "sense": task.instance.sense,
             "objective": objective,
             "bound": bound,
             "bound_kind": None if bound is None else answer.bound_kind,
-            "gap": gap,
+            "gap": _gap(answer),
             "solve_seconds": round(self.seconds, 6),
             "version": VERSION,
             "warnings": warnings,
@@ -79,15 +84,30 @@ class Draft:
                 {"seconds": round(min(at, self.seconds), 6), "objective": value, "bound": limit}
                 for at, value, limit in self._history + last
             ],
+            "baseline": self._baseline(answer),
         }
         return ResultRecord(envelope, answer.plan, answer.solution)
 
-    def _outcome(self, answer: Costed, gap: float | None) -> Outcome:
+    def _baseline(self, answer: Costed) -> Json | None:
+        if (today := self._today) is None:
+            return None
+        return {
+            "outcome": self._outcome(today),
+            "objective": today.objective,
+            "improvement": improvement(
+                self._task.instance.sense, today.objective, answer.objective
+            ),
+            **site_changes(today.plan, answer.plan),
+            "reasons": today.reasons,
+            "solution": today.solution and orjson.loads(zlib.decompress(today.solution)),
+        }
+
+    def _outcome(self, answer: Costed) -> Outcome:
         if answer.reasons:
             return "infeasible"
         if answer.solution is None:
             return "no_solution"
-        allowed = self._task.method.options["gap"] + _GAP_ROUNDING
+        allowed, gap = self._task.method.options["gap"] + _GAP_ROUNDING, _gap(answer)
         proved = answer.bound_kind == "proved" and gap is not None and gap <= allowed
         return "optimal" if proved and not answer.estimated else "feasible"
 
@@ -114,6 +134,12 @@ class Draft:
         if self._sign * bound <= self._sign * objective:
             return bound
         return objective if relative_gap(objective, bound) <= _BOUND_TOLERANCE else None
+
+
+def _gap(answer: Costed) -> float | None:
+    if answer.objective is None or answer.bound is None:
+        return None
+    return relative_gap(answer.objective, answer.bound)
 
 
 def _as_costed(result: ResultRecord) -> Costed:

@@ -42,6 +42,7 @@ class Update:
     history: list[tuple[float, float | None, float | None]]
     """New (seconds, objective, bound) points."""
     best: Costed | None
+    baseline: Costed | None = None
 
 
 @dataclass(frozen=True)

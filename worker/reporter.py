@@ -64,6 +64,10 @@ class Reporter:
         if first:  # what the solver does next may hold the interpreter's lock for long
             self.flush()
 
+    def baseline(self, answer: Answer) -> None:
+        with self._sending:
+            self._send(Update(*self._stage, self._bound, [], None, costed(answer)))
+
     def _note(self) -> None:
         point = (self.seconds, self._objective, self._bound)
         if len(self._history) > 1 and point[0] - self._history[-2][0] < _POINTS_APART_SECONDS:

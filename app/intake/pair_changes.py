@@ -119,7 +119,8 @@ class PairEditor:
                 [validate(Row, {k: row[k] for k in Row.model_fields if k in row}) for row in rows]
                 for rows in (self.data[self.between.origins], self.data[self.between.destinations])
             ]
-            lengths = distances(None, ends[0], ends[1], float(self.data.get("detour", 1)))
+            detour, unit = float(self.data.get("detour", 1)), self.data.get("distance_unit", "km")
+            lengths = distances(None, ends[0], ends[1], detour, unit)
         except (InvalidInputError, ArithmeticError, LookupError, TypeError, ValueError):
             return None
         return None if lengths is None else lengths.tolist()

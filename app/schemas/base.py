@@ -45,6 +45,8 @@ NonNegative = Annotated[float, Strict(), Field(ge=0, le=LARGEST_NUMBER)]
 Positive = Annotated[float, Strict(), Field(gt=0, le=LARGEST_NUMBER)]
 Share = Annotated[float, Strict(), Field(ge=0, le=1)]
 Name = Annotated[str, StringConstraints(max_length=500), AfterValidator(_empty_or_text)]
+Label = Annotated[str, StringConstraints(max_length=40), AfterValidator(_not_blank)]
+PlaceName = Annotated[Name, BeforeValidator(id_text)]
 Id = Annotated[
     str, StringConstraints(max_length=200), BeforeValidator(id_text), AfterValidator(_not_blank)
 ]

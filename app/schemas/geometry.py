@@ -1,4 +1,4 @@
-"""Distances from positions: straight lines on a plane, great circles in km on the Earth."""
+"""Distances from positions: straight lines on a plane, great circles on the Earth."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -8,10 +8,9 @@ from numpy.typing import NDArray
 
 from app.schemas.pairs import pair_matrix
 from app.schemas.tables import Row
+from app.schemas.units import DistanceUnit, earth_radius
 
 Floats = NDArray[np.float64]
-
-EARTH_RADIUS_KM = 6371.0088  # the mean radius
 
 
 def unit_vectors(lat: Floats, lon: Floats) -> Floats:
@@ -21,7 +20,11 @@ def unit_vectors(lat: Floats, lon: Floats) -> Floats:
 
 
 def distances(
-    given: Any, origins: Sequence[Row], destinations: Sequence[Row], detour: float
+    given: Any,
+    origins: Sequence[Row],
+    destinations: Sequence[Row],
+    detour: float,
+    unit: DistanceUnit,
 ) -> Floats | None:
     """The distance field if given (NaN: no lane), else from positions, else None."""
     if given is not None:
@@ -43,6 +46,6 @@ def distances(
         # A chord c spans the angle 2·asin(c/2). In place, since the matrix may be large.
         lengths /= 2
         np.arcsin(np.minimum(lengths, 1, out=lengths), out=lengths)
-        lengths *= 2 * EARTH_RADIUS_KM
+        lengths *= 2 * earth_radius(unit)
     lengths *= detour
     return lengths

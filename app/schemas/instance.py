@@ -5,12 +5,13 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, Field
 
-from app.schemas.base import Input, Positive
+from app.schemas.base import Input, Label, PlaceName, Positive
 from app.schemas.faults import Fault, Path, over_limit, quoted, refuse, under, unknown_id
 from app.schemas.pairs import MAX_PAIRS, pair_faults
 from app.schemas.results import Notice, Sense
 from app.schemas.structure import mark_of, pair_fields_of, tables_of
 from app.schemas.tables import MAX_ROWS, KeyedBy, PositionKind, RefersTo, Row
+from app.schemas.units import DistanceUnit
 
 Detour = Annotated[
     Positive, Field(description="Multiplies the distances that come from positions.")
@@ -21,6 +22,15 @@ _AXES: dict[PositionKind, tuple[str, str]] = {"xy": ("x", "y"), "latlon": ("lat"
 
 class BaseInstance(Input):
     """The data of one problem. A model overrides the four methods that come first."""
+
+    distance_unit: DistanceUnit = "km"
+    """The unit of distances from `lat` and `lon`, of limits and rates, and of all output."""
+    currency: Label | None = None
+    """What to call money in reports and workbooks, such as EUR or $."""
+    quantity_unit: Label | None = None
+    """What to call one unit of demand in reports and workbooks, such as pallets."""
+    country: PlaceName | None = None
+    """Where the rows' towns and postcodes lie. Left out, the country that has them all."""
 
     @property
     def sense(self) -> Sense:

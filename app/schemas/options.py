@@ -29,6 +29,8 @@ class BaseOptions(Input):
     """A plan proved to be within this relative gap of the best counts as optimal."""
     seed: Annotated[int, Field(ge=0, le=2**63 - 1), WHOLE] = 0
     """The same request with the same seed gives the same result, unless it is stopped."""
+    threads: Annotated[int, Field(ge=1, le=1024), WHOLE] = 1
+    """The cores that the job may use. The result is the same for any number, unless stopped."""
 
 
 class GeneticOptions(BaseOptions):

@@ -6,11 +6,13 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, Field, create_model
 
 from app.schemas.base import Id, Input, Name
+from app.schemas.comparison import Baseline
 from app.schemas.model import Model
 from app.schemas.resources import InstanceSummary
 from app.schemas.results import Envelope
 
 MAX_VARIANTS = 500
+_NO_SOURCE = {"use_attribute_docstrings": False}  # looking for it would take most of the start
 
 Label = Annotated[Name | None, Field(description="A label for people.")]
 Changes = Annotated[
@@ -41,13 +43,12 @@ class Variant(Input):
 def _named(model: Model, name: str, doc: str, base: type[BaseModel], /, **fields: Any) -> Any:
     tag: Any = (Literal[model.name], Field(description="The model."))
     module = model.instance.__module__
-    no_source = {"use_attribute_docstrings": False}  # looking for it would take most of the start
     return create_model(
         name,
         __base__=base,
         __doc__=doc,
         __module__=module,
-        __cls_kwargs__=no_source,
+        __cls_kwargs__=_NO_SOURCE,
         model=tag,
         **fields,
     )
@@ -128,10 +129,21 @@ def stored_instance(model: Model) -> Any:
 
 @cache
 def result(model: Model) -> Any:
+    solution: Any = model.solution | None
+    baseline = create_model(
+        "Baseline",
+        __base__=Baseline,
+        __doc__=Baseline.__doc__,
+        __module__=model.instance.__module__,
+        __cls_kwargs__=_NO_SOURCE,
+        solution=(solution, Field(description="Today's network and its figures.")),
+    )
+    today = "Today's network, if the instance names one."
     return _named(
         model,
         "Result",
         f"The result of a `{model.name}` job.",
         Envelope,
-        solution=(model.solution | None, Field(description="The plan and its figures.")),
+        solution=(solution, Field(description="The plan and its figures.")),
+        baseline=(baseline | None, Field(None, description=today)),
     )

@@ -10,6 +10,7 @@ Sense = Literal["minimize", "maximize"]
 Outcome = Literal["optimal", "feasible", "infeasible", "no_solution"]
 StoppedBy = Literal["time_limit", "cancel", "memory", "crash"]
 BoundKind = Literal["proved", "statistical"]
+Severity = Literal["note", "check"]
 
 
 class Notice(Output):
@@ -21,6 +22,8 @@ class Notice(Output):
     """What it means, with the amounts."""
     ids: list[str] = Field(default_factory=list)
     """The rows that it is about."""
+    severity: Severity = "note"
+    """Of a warning: `check` where the plan may answer another question than was meant."""
 
 
 def listed(ids: list[str], most: int = 5) -> str:

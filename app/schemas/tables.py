@@ -11,7 +11,7 @@ from pydantic import (
     field_validator,
 )
 
-from app.schemas.base import Id, Input, Name, Number
+from app.schemas.base import Id, Input, Name, Number, PlaceName
 
 MAX_ROWS = 1_000_000
 _CHUNK = 1000
@@ -64,6 +64,14 @@ class Row(Input):
     """Latitude in degrees, with `lon`."""
     lon: Annotated[float, Field(ge=-180, le=180)] | None = None
     """Longitude in degrees, with `lat`."""
+    postcode: PlaceName | None = None
+    """In place of `lat` and `lon`. It is looked up once, when the instance is stored."""
+    city: PlaceName | None = None
+    """In place of `lat` and `lon`: a town's local or English name."""
+    state: PlaceName | None = None
+    """Tells towns of one name apart: a state's or region's name or code."""
+    country: PlaceName | None = None
+    """The town's or postcode's country, by name or ISO code, if it is not the instance's."""
 
     @field_validator("lat")
     @classmethod

@@ -72,4 +72,5 @@ class ResultRecord:
     @property
     def json(self) -> bytes:
         solution = orjson.Fragment(zlib.decompress(self.solution)) if self.solution else None
-        return orjson.dumps({**self.envelope, "solution": solution})
+        last = {"solution": solution, "baseline": self.envelope.get("baseline")}
+        return orjson.dumps(self.envelope | last)

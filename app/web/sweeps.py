@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from app.report.case import Case
 from app.report.parts import Json
 from app.report.words import heading, is_number, setting
+from app.schemas.instance import BaseInstance
 from app.schemas.model import Model
 from app.schemas.structure import fields_of, pair_fields_of, tables_of
 
@@ -77,7 +78,8 @@ def _suggestion(name: str, now: Any, forms: list[Json]) -> str:
 
 @cache
 def _fields(model: Model) -> dict[str, Json]:
-    return model.instance.model_json_schema()["properties"]
+    fields = model.instance.model_json_schema()["properties"]
+    return {name: field for name, field in fields.items() if name not in BaseInstance.model_fields}
 
 
 def _forms(schema: Json) -> Iterator[Json]:

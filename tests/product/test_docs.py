@@ -8,8 +8,11 @@ from pathlib import Path
 
 import pytest
 
+from app.schemas.instance import BaseInstance
+from app.schemas.options import BaseOptions
 from app.schemas.registry import MODELS
 from app.schemas.structure import fields_of, tables_of
+from app.schemas.tables import Row
 from app.settings import Settings
 from tests.support.deployment import COMMAND, environment
 
@@ -79,7 +82,7 @@ def test_a_models_page_names_its_fields_methods_and_codes(name):
     model = MODELS[name]
     schemas = (model.instance, model.options, *tables_of(model.instance).values())
     words = {field for schema in schemas for field in fields_of(schema)} | set(model.methods)
-    words -= {"name", "x", "y", "lat", "lon", "time_limit", "gap", "seed"}
+    words -= {*fields_of(Row), *fields_of(BaseInstance), *fields_of(BaseOptions)} - {"id"}
     own = (f"app/schemas/{name}", f"app/schemas/{name}/*", f"worker/solvers/{name}/**/*")
     assert _unlisted(words | _codes(r'code="(\w+)"', *own), f"models/{name}.md") == []
 

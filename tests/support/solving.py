@@ -31,7 +31,7 @@ def solve(request, method=None, plan=None, **options):
     checked = model.options.model_validate(job.method.options)
     start = None if job.method.plan is None else model.plan.model_validate(job.method.plan)
     reporter = Reporter(draft.add)
-    control = Control(time.monotonic() + checked.time_limit, reporter)
+    control = Control(time.monotonic() + checked.time_limit, reporter, threads=checked.threads)
     answer = solver.solve(opened(job.instance), job.method.name, checked, start, control)
     reporter.flush(urgent=True)
     draft.add(Done(costed(answer), control.flag.stopped_by, reporter.seconds))

@@ -7,7 +7,8 @@ import numpy as np
 
 from app.report.drawing.axes import round_step
 from app.report.words import figure
-from app.schemas.geometry import EARTH_RADIUS_KM, Floats
+from app.schemas.geometry import Floats
+from app.schemas.units import EARTH_RADIUS_KM
 
 WIDTH = 960
 _SIZE, _CLOSE_UP = (WIDTH, 420, 640, 44), (460, 300, 300, 30)

@@ -75,7 +75,7 @@ class Assignment(Output):
     facility: str
     """The facility."""
     distance: float
-    """The straight line between them, or the great circle in km, without the detour."""
+    """The straight line between them, or the great circle, without the detour."""
 
 
 class Solution(Output):

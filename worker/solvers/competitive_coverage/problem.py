@@ -67,7 +67,9 @@ class Problem:
 
 def build(instance: Instance) -> Problem:
     sites = instance.sites
-    distance = distances(instance.distance, sites, instance.customers, instance.detour)
+    distance = distances(
+        instance.distance, sites, instance.customers, instance.detour, instance.distance_unit
+    )
     assert distance is not None, "the schema asks for distances or positions"
     transport, mode = _cheapest_modes(instance, distance)
     reach = _own_or_shared(instance, "max_distance")
@@ -119,7 +121,9 @@ def _cheapest_modes(instance: Instance, distance: Floats) -> tuple[Floats, np.nd
 def _rival_scores(instance: Instance, sensitivity: Floats) -> tuple[Floats, Floats]:
     """Each customer's best and worst score among the rivals' offers; infinite with no offer."""
     rivals = instance.rivals
-    distance = distances(instance.rival_distance, rivals, instance.customers, instance.detour)
+    distance = distances(
+        instance.rival_distance, rivals, instance.customers, instance.detour, instance.distance_unit
+    )
     assert distance is not None, "the schema asks for distances or positions"
     scores = sensitivity * distance + np.outer([r.price for r in rivals], 1 - sensitivity)
     best = np.fmin.reduce(scores, axis=0, initial=np.inf)

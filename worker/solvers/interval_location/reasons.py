@@ -19,7 +19,7 @@ _WARNINGS = {
 def broken_limits(problem: Problem, positions: Floats) -> list[Notice]:
     """Every instance has a plan, so only a given plan can be infeasible."""
     misses = problem.chart.distances(positions, problem.chart.clipped(positions, problem.regions))
-    unit, reasons = " km" if problem.chart.sphere else "", []
+    unit, reasons = f" {problem.chart.distance_unit}" if problem.chart.sphere else "", []
     for k in np.flatnonzero(misses).tolist():
         facility = problem.facilities[k]
         code, where = ("region", "outside its region")

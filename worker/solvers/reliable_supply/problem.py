@@ -112,7 +112,9 @@ class Problem:
 
 def build(instance: Instance) -> Problem:
     sites, customers = instance.sites, instance.customers
-    distance = distances(instance.distance, sites, customers, instance.detour)
+    distance = distances(
+        instance.distance, sites, customers, instance.detour, instance.distance_unit
+    )
     unit_cost = _unit_cost(instance, distance)
     lanes = in_reach = ~np.isnan(unit_cost)
     if distance is not None and instance.max_distance is not None:

@@ -94,7 +94,7 @@ def build(instance: Instance) -> Problem:
 def _unit_costs(instance: Instance, given: Any, origins: Any, destinations: Any) -> Floats:
     costs = np.array(pair_matrix(0.0 if given is None else given, origins, destinations))
     if instance.transport_rate:
-        lengths = distances(None, origins, destinations, instance.detour)
+        lengths = distances(None, origins, destinations, instance.detour, instance.distance_unit)
         assert lengths is not None, "the schema asks for positions"
         costs += instance.transport_rate * lengths
     return costs

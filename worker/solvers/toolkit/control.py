@@ -14,6 +14,7 @@ class Listener(Protocol):
     def progress(self, stage: str, fraction: float | None) -> None: ...
     def bound(self, bound: float) -> None: ...
     def save(self, objective: float, costed: Callable[[], Answer]) -> None: ...
+    def baseline(self, answer: Answer) -> None: ...
 
 
 @dataclass
@@ -32,6 +33,7 @@ class Control:
     deadline: float = math.inf
     listener: Listener | None = None
     flag: StopFlag = field(default_factory=StopFlag)
+    threads: int = 1
 
     def should_stop(self) -> bool:
         """Ask several times a second: a solver that goes on for 1.5 s after a stop is killed."""
@@ -64,6 +66,11 @@ class Control:
         """
         if self.listener:
             self.listener.save(float(objective), costed)
+
+    def baseline(self, answer: Answer) -> None:
+        """Report today's network, as `evaluate` answers for it. Once, and early: a job may stop."""
+        if self.listener:
+            self.listener.baseline(answer)
 
     def within(self, share: float) -> "Control":
         """A control that stops after this share of the time left, to keep some for later steps."""

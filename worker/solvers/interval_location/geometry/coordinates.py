@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.schemas.geometry import EARTH_RADIUS_KM, unit_vectors
+from app.schemas.geometry import unit_vectors
+from app.schemas.units import DistanceUnit, earth_radius
 from worker.solvers.toolkit.arrays import Floats
 
 
@@ -16,16 +17,18 @@ class Chart:
     sphere: bool
     unit: float
     """The user's coordinate for 1 of ours. On the plane a power of two, so that nothing rounds."""
+    distance_unit: DistanceUnit
 
     @staticmethod
-    def around(positions: Floats, sphere: bool) -> "Chart":
+    def around(positions: Floats, sphere: bool, distance_unit: DistanceUnit) -> "Chart":
         largest = max(float(np.abs(positions).max()), 1e-100)
-        return Chart(sphere, 180 / math.pi if sphere else 2.0 ** math.frexp(largest)[1])
+        unit = 180 / math.pi if sphere else 2.0 ** math.frexp(largest)[1]
+        return Chart(sphere, unit, distance_unit)
 
     @property
     def length(self) -> float:
         """The user's distance for 1 of ours."""
-        return EARTH_RADIUS_KM if self.sphere else self.unit
+        return earth_radius(self.distance_unit) if self.sphere else self.unit
 
     def vectors(self, positions: Floats) -> Floats:
         if self.sphere:
@@ -44,7 +47,7 @@ class Chart:
             return np.hypot(*(origins - ends).T)
         a, b = self.vectors(origins), self.vectors(ends)
         angles = 2 * np.arctan2(np.linalg.norm(a - b, axis=1), np.linalg.norm(a + b, axis=1))
-        return np.where(angles < 1e-15, 0, angles) * EARTH_RADIUS_KM  # 180° is −180°, exactly
+        return np.where(angles < 1e-15, 0, angles) * self.length  # 180° is −180°, exactly
 
     def clipped(self, positions: Floats, regions: Floats) -> Floats:
         """Each position brought into its region. One inside is kept to the last bit."""
