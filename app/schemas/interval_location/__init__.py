@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import Field
 
 from app.schemas.faults import Fault, over_limit, quoted, unknown_id
-from app.schemas.interval_location.instance import Instance
+from app.schemas.interval_location.instance import MAX_FACILITIES, Instance
 from app.schemas.interval_location.solution import Plan, Solution
 from app.schemas.model import Model
 from app.schemas.options import (
@@ -48,17 +48,16 @@ def _job_faults(
 
 def _id_faults(instance: Instance, plan: Plan) -> Iterator[Fault]:
     at = ("plan", "facilities")
-    if instance.facilities is None:
-        if (count := len(plan.facilities)) != instance.facility_count:
-            message = f"The plan places {count:,}, but facility_count is {instance.facility_count}."
-            yield Fault(at, message)
-        return
-    known = {facility.id: None for facility in instance.facilities}
-    for index, place in enumerate(plan.facilities):
+    listed, wanted = instance.facilities or [], instance.facility_total
+    known, placed = {row.id: None for row in listed}, {place.id for place in plan.facilities}
+    count = len(placed | {row.id for row in listed if row.position_kind})
+    if instance.facility_count and count != wanted:
+        yield Fault(at, f"The plan places {count:,}, but facility_count is {wanted}.")
+    yield from over_limit(at, count, "facilities", MAX_FACILITIES)
+    for index, place in enumerate(plan.facilities if 0 < wanted <= len(listed) else ()):
         if place.id not in known:
             yield unknown_id((*at, index, "id"), place.id, "facilities", known)
-    placed = {place.id for place in plan.facilities}
-    for facility in instance.facilities:
+    for facility in listed if wanted >= len(listed) else ():
         if facility.id not in placed and facility.position_kind is None:
             yield Fault(at, f"The plan leaves out {quoted(facility.id)}; give it a position.")
 

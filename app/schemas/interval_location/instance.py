@@ -5,12 +5,13 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field
 
-from app.schemas.base import WHOLE, Id, Input, Number, Share
+from app.schemas.base import WHOLE, Id, Input, Number, Positive, Share
 from app.schemas.faults import Fault, over_limit, quoted
 from app.schemas.instance import BaseInstance
 from app.schemas.intervals import TWO_ENDS, Interval, check_order, ends_of
 from app.schemas.results import Notice, listed
-from app.schemas.tables import Entry, FilledTable, RefersTo, Row, check_latitude
+from app.schemas.service_levels import ServiceDistances
+from app.schemas.tables import Entry, FilledTable, RefersTo, Row, Table, check_latitude
 
 MAX_FACILITIES = 10_000
 
@@ -71,6 +72,10 @@ class Facility(Row):
     """The length of its routes over the straight line: a number, or [low, high]."""
 
 
+class CurrentFacility(Row):
+    """A facility of today's network. It needs a position, and does not limit the search."""
+
+
 class Demand(Entry):
     """What a customer takes of a commodity, and at what rate."""
 
@@ -94,9 +99,16 @@ class Instance(BaseInstance):
     customers: FilledTable[Customer]
     """The customers, each with x and y, or each with lat and lon."""
     facilities: FilledTable[Facility] | None = None
-    """The facilities, at most 10,000. Give these or `facility_count`."""
+    """The facilities, at most 10,000. Give these, `facility_count` or `max_distance`."""
     facility_count: Annotated[int, Field(ge=1, le=MAX_FACILITIES), WHOLE] | None = None
-    """In place of `facilities`: that many, anywhere, named F1, F2 and so on."""
+    """How many facilities in all. Those beyond the listed ones may go anywhere, and are named F1,
+    F2 and so on. If more are listed, the existing ones stay and the best of the rest are used."""
+    max_distance: Positive | None = None
+    """Every customer is within this straight distance of its facility. With no `facilities` and
+    no `facility_count`, as few are placed as can be found."""
+    current_facilities: Table[CurrentFacility] | None = None
+    """Today's facilities, which are costed as the result's `baseline`."""
+    service_distances: ServiceDistances = None
     demands: FilledTable[Demand] | None = None
     """In place of the customers' quantities and rates: by commodity, and perhaps by facility."""
     pessimism: Share = 0.5
@@ -112,18 +124,33 @@ class Instance(BaseInstance):
 
     @property
     def facility_total(self) -> int:
-        return len(self.facilities) if self.facilities else self.facility_count or 0
+        """0 where the number is left to the search."""
+        return self.facility_count or len(self.rows("facilities"))
 
     def pair_count(self) -> int:
         demands = {(row.customer, row.commodity) for row in self.demands or ()}
-        return max(len(self.customers), len(demands)) * self.facility_total
+        listed = (len(self.rows(table)) for table in ("facilities", "current_facilities"))
+        return max(len(self.customers), len(demands)) * max(self.facility_total, *listed)
 
     def faults(self) -> Iterator[Fault]:
-        if (self.facilities is None) == (self.facility_count is None):
-            field = "facility_count" if self.facilities else "facilities"
-            yield Fault((field,), "Give either facilities or facility_count, and not both.")
-        yield from over_limit(("facilities",), self.facility_total, "facilities", MAX_FACILITIES)
-        yield from self.missing_positions(("customers",), "to measure distances")
+        if not self.facility_total and self.max_distance is None:
+            message = (
+                "Say how many facilities to place: give either facilities or facility_count, or "
+                "max_distance for the fewest that reach every customer."
+            )
+            yield Fault(("facilities",), message)
+        existing = sum(row.position_kind is not None for row in self.rows("facilities"))
+        if existing > self.facility_total:
+            message = (
+                f"facility_count is {self.facility_count}, but {existing:,} facilities have a "
+                "position, and so exist already; count them too."
+            )
+            yield Fault(("facility_count",), message)
+        for table in ("facilities", "current_facilities"):
+            yield from over_limit((table,), len(self.rows(table)), "facilities", MAX_FACILITIES)
+        yield from self.missing_positions(
+            ("customers", "current_facilities"), "to measure distances"
+        )
         if self.customers[0].position_kind:
             yield from self._region_faults()
         if self.demands:

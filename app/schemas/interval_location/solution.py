@@ -6,6 +6,7 @@ from pydantic import Field
 
 from app.schemas.base import Input, Name, Number, Output
 from app.schemas.intervals import TWO_ENDS
+from app.schemas.service_levels import ServiceFigures
 from app.schemas.tables import FilledTable, Row
 
 Ends = Annotated[list[float], TWO_ENDS]
@@ -48,6 +49,8 @@ class PlacedFacility(Output):
     """Its latitude, with `lon`."""
     lon: Annotated[float | None, _IF_GIVEN] = None
     """Its longitude, with `lat`."""
+    near: str | None = None
+    """The nearest town, where positions are `lat` and `lon`."""
     x_range: Ends | None = None
     """With `y_range`: holds its best site for any data within the intervals, its demands held."""
     y_range: Ends | None = None
@@ -78,7 +81,7 @@ class Assignment(Output):
     """The straight line between them, or the great circle, without the detour."""
 
 
-class Solution(Output):
+class Solution(ServiceFigures):
     """The plan with its cost interval, its facilities and who serves whom."""
 
     plan: Plan
@@ -89,6 +92,10 @@ class Solution(Output):
     """[low, high]: the cost of the plan that was sent as a start."""
     possibility_degree: float | None = None
     """From 0 to 1: how far the two cost intervals say that this plan is cheaper than the start."""
+    facility_count: int | None = None
+    """How many facilities the plan has."""
+    facility_count_bound: int | None = None
+    """Where the number was left to the search: no plan within `max_distance` has fewer."""
     facilities: list[PlacedFacility]
     """Each facility's site and figures."""
     assignments: list[Assignment]

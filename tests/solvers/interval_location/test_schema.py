@@ -3,6 +3,7 @@ import pytest
 from tests.solvers.interval_location.reference import SPHERE, codes, plan, request
 from tests.support.solving import refusal, solve
 
+EXISTING = [{"id": name, "x": 0, "y": 0} for name in "AB"]
 POINTS = [(0, 0), (1, 1)]
 DEMAND = {"customer": "C0", "quantity": 1}
 
@@ -18,7 +19,8 @@ def with_facility(axes=("x", "y"), **fields):
         (request([(120, 30)], None, SPHERE), "customers/0/lat", "swapped"),
         (request(POINTS, customers=[{"id": "C"}]), "customers/0", "has no position"),
         (request(POINTS, facility_count=None), "facilities", "either"),
-        (request(POINTS, facilities=[{"id": "F"}], facility_count=1), "facility_count", "not both"),
+        (request(POINTS, facilities=EXISTING, facility_count=1), "facility_count", "exist already"),
+        (request(POINTS, current_facilities=[{"id": "A"}]), "current_facilities/0", "no position"),
         (with_facility(region={}), "facilities/0/region", "empty region"),
         (with_facility(region={"x": [2, 1]}), "facilities/0/region/x", "must not be above high"),
         (with_facility(SPHERE, region={"lat": [5, 1]}), "facilities/0/region/lat", "above high"),
