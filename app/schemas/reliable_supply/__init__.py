@@ -9,10 +9,21 @@ from app.schemas.base import WHOLE
 from app.schemas.faults import Fault, over_limit, quoted
 from app.schemas.model import Model
 from app.schemas.options import BaseOptions
+from app.schemas.pairs import MAX_PAIRS
 from app.schemas.reliable_supply.instance import Instance
-from app.schemas.reliable_supply.solution import Delivery, Plan, Point, SiteUse, Solution
+from app.schemas.reliable_supply.solution import Delivery, Plan, Point, SiteUse, Solution, Unserved
 
-__all__ = ["MODEL", "Delivery", "Instance", "Options", "Plan", "Point", "SiteUse", "Solution"]
+__all__ = [
+    "MODEL",
+    "Delivery",
+    "Instance",
+    "Options",
+    "Plan",
+    "Point",
+    "SiteUse",
+    "Solution",
+    "Unserved",
+]
 
 _MOST_FRONTIER_ASSIGNMENTS = 5_000_000
 
@@ -27,6 +38,15 @@ class Options(BaseOptions):
 def _job_faults(
     instance: Instance, method: str, options: Options, plan: Plan | None
 ) -> Iterator[Fault]:
+    if method in ("frontier", "greedy", "milp"):
+        pairs, advice = len(instance.sites) * len(instance.customers), " Use the method auto."
+        yield from over_limit(("method",), pairs, f"pairs for {method}", MAX_PAIRS, advice)
+    if method == "frontier" and instance.objective not in ("cost", "distance", "reliability"):
+        message = (
+            "frontier trades cost, distance and reliability, so the objective must be one of "
+            f"them. To see what {instance.objective} costs, sweep max_sites or max_cost in a study."
+        )
+        yield Fault(("method",), message)
     if method == "frontier":
         size, at = options.max_points * len(instance.customers), ("options", "max_points")
         what = "assignments (max_points × customers)"
@@ -39,7 +59,7 @@ def _job_faults(
     opened = set(plan.sites)
     for customer in instance.customers:
         site = plan.assignments.get(customer.id)
-        if site not in opened:
+        if site not in opened and not (site is None and instance.objective == "coverage"):
             yield Fault(
                 ("plan", "assignments", customer.id),
                 f"{quoted(customer.id)} must be assigned to one of the plan's sites.",

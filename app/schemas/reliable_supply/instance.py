@@ -7,15 +7,21 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from app.schemas.base import Count, NonNegative, Share
-from app.schemas.faults import Fault, quoted
+from app.schemas.base import Count, Id, NonNegative, Share
+from app.schemas.faults import Fault, over_limit, quoted
 from app.schemas.instance import BaseInstance, Detour
 from app.schemas.pairs import Between, Pairs, UncertainPairs, has_value
 from app.schemas.results import Notice, Sense, listed
-from app.schemas.tables import FilledTable, Row, Status
+from app.schemas.service_levels import ServiceDistances
+from app.schemas.tables import FilledTable, RefersTo, Row, Status
 from app.schemas.uncertain import Uncertain, is_distribution
 
 _LANES = Between("sites", "customers")
+_MOST_PAIRS_FROM_POSITIONS = 1_000_000_000
+
+Objective = Literal[
+    "cost", "distance", "reliability", "weighted_distance", "longest_distance", "sites", "coverage"
+]
 
 
 class Site(Row):
@@ -28,15 +34,19 @@ class Site(Row):
     handling_cost: NonNegative = 0
     """The cost of each unit that passes through it."""
     status: Status = "optional"
+    current: bool = False
+    """It is open today. This gives the result a `baseline`, and does not limit the search."""
 
 
 class Customer(Row):
     """A place that needs supplies."""
 
-    demand: Uncertain
+    demand: Uncertain = 1
     """How much it needs: a number or a distribution."""
     deadline: NonNegative | None = None
     """The time within which a delivery is on time."""
+    current_site: Annotated[Id | None, RefersTo("sites")] = None
+    """The site that serves it today, for the `baseline`. Left out, the best of today's sites."""
 
 
 class Instance(BaseInstance):
@@ -55,8 +65,10 @@ class Instance(BaseInstance):
     """Sites × customers: the cost a unit and unit of distance. With neither cost field, 1."""
     speed: Annotated[UncertainPairs | None, _LANES] = None
     """Sites × customers. Without it and the deadlines, reliability is null."""
-    objective: Literal["cost", "distance", "reliability"] = "cost"
-    """What to make best. `distance` is summed over customers, not weighted by demand."""
+    objective: Objective = "cost"
+    """What to make best. `distance` is summed over customers, and `weighted_distance` is the mean
+    by demand. `longest_distance` is the p-center problem, `sites` asks for the fewest sites, and
+    `coverage` for the largest share of demand served within `max_distance`."""
     max_cost: NonNegative | None = None
     """The highest cost allowed."""
     max_total_distance: NonNegative | None = None
@@ -73,10 +85,11 @@ class Instance(BaseInstance):
     """Whether a customer is served by one site, or may be shared among several."""
     capacity_confidence: Annotated[float, Field(ge=0.5, le=0.999)] = 0.5
     """The chance with which each site's random demand must fit. Above 0.5 it needs `single`."""
+    service_distances: ServiceDistances = None
 
     @property
     def sense(self) -> Sense:
-        return "maximize" if self.objective == "reliability" else "minimize"
+        return "maximize" if self.objective in ("reliability", "coverage") else "minimize"
 
     @property
     def has_reliability(self) -> bool:
@@ -87,13 +100,31 @@ class Instance(BaseInstance):
         return (
             self.transport_cost is None
             or self.transport_rate is not None
-            or self.objective == "distance"
+            or self.objective in ("distance", "weighted_distance", "longest_distance")
             or self.max_total_distance is not None
             or self.max_distance is not None
             or self.has_reliability
         )
 
+    @property
+    def needs_matrix(self) -> bool:
+        """Whether every pair must be held in memory, as against computed from positions."""
+        fields = self.transport_cost, self.transport_rate, self.speed
+        limits = self.max_cost, self.max_total_distance, self.min_reliability
+        return (
+            self.distance is not None
+            or any(isinstance(field, list | dict) for field in fields)
+            or any(limit is not None for limit in limits)
+            or any(row.position_kind is None for row in (*self.sites, *self.customers))
+            or self.objective not in ("cost", "distance", "weighted_distance")
+        )
+
+    def pair_count(self) -> int:
+        return super().pair_count() if self.needs_matrix else 0
+
     def faults(self) -> Iterator[Fault]:
+        pairs = len(self.sites) * len(self.customers)
+        yield from over_limit((), pairs, "pairs", _MOST_PAIRS_FROM_POSITIONS)
         if self.distance is None and self.needs_distance:
             yield from self.missing_positions(("sites", "customers"), "without distance")
         if self.capacity_confidence > 0.5 and self.sourcing == "split":
@@ -111,7 +142,7 @@ class Instance(BaseInstance):
             yield Fault((field,), "Reliability needs speed, and a deadline for the customers.")
 
     def warnings(self) -> list[Notice]:
-        return [*self._rows_without_lanes(), *self._idle_fields()]
+        return [*self._rows_without_lanes(), *self._idle_fields(), *self._assumptions()]
 
     def _lane_fields(self) -> list[Any]:
         """Those that may leave a lane out."""
@@ -147,7 +178,10 @@ class Instance(BaseInstance):
             message = f"No lane leaves {listed(ids)}, so nobody can be served from there."
             yield Notice(code="site_without_lane", message=message, ids=ids)
         if ids := [self.customers[j].id for j in np.flatnonzero(~lanes.any(axis=0))]:
-            message = f"No lane reaches {listed(ids)}, so there can be no plan."
+            result = (
+                "that demand is unserved" if self.objective == "coverage" else "there is no plan"
+            )
+            message = f"No lane reaches {listed(ids)}, so {result}."
             yield Notice(code="no_lane", message=message, ids=ids)
 
     def _idle_fields(self) -> Iterator[Notice]:
@@ -168,3 +202,24 @@ class Instance(BaseInstance):
         ):
             message = "capacity_confidence has no effect without capacities and uncertain demand."
             yield Notice(code="unused_confidence", message=message)
+
+    def _assumptions(self) -> Iterator[Notice]:
+        no_freight = self.transport_cost is None and self.transport_rate is None
+        if no_freight and any(site.fixed_cost for site in self.sites):
+            planar = self.distance is None and self.sites[0].position_kind == "xy"
+            length = "unit of distance" if planar else self.distance_unit
+            message = (
+                "There are fixed costs but no freight cost, so moving a unit was taken to cost 1 "
+                f"per {length}. Set transport_rate or transport_cost."
+            )
+            decides = self.objective == "cost" or self.max_cost is not None
+            yield Notice(
+                code="assumed_rate", message=message, severity="check" if decides else "note"
+            )
+        first = self.customers[0].demand
+        if self.objective == "distance" and any(c.demand != first for c in self.customers):
+            message = (
+                "The objective distance counts every customer the same, although their demands "
+                "differ. Use weighted_distance to weight them by demand."
+            )
+            yield Notice(code="unweighted_distance", message=message)

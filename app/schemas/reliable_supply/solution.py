@@ -6,6 +6,7 @@ from pydantic import Field
 
 from app.schemas.base import Id, Input, Output
 from app.schemas.results import Flow
+from app.schemas.service_levels import ServiceFigures
 from app.schemas.tables import KeyedBy, RefersTo
 
 
@@ -55,7 +56,16 @@ class Delivery(Flow):
     """The chance that a delivery meets the deadline."""
 
 
-class Solution(Point):
+class Unserved(Output):
+    """Demand that the plan does not serve."""
+
+    id: str
+    """The customer."""
+    quantity: float
+    """Its mean demand, or under `split` the part of it that is left."""
+
+
+class Solution(ServiceFigures, Point):
     """The plan with its figures, sites and flows."""
 
     fixed_cost: float
@@ -68,6 +78,10 @@ class Solution(Point):
     """The open sites."""
     flows: list[Delivery]
     """Who serves whom."""
+    coverage: float | None = None
+    """Objective `coverage`: the share of demand that is served."""
+    unserved: list[Unserved] | None = None
+    """Objective `coverage`: the customers that are not served, or not in full."""
     steps: list[Point] | None = None
     """`greedy`, and `frontier` on a small instance: every plan on the drop heuristic's way."""
     frontier: list[Point] | None = None

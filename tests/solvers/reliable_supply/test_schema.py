@@ -56,6 +56,8 @@ def test_max_points_has_limits():
         ({"distance": [[1, 2], [None, None]]}, "site_without_lane"),
         ({"distance": {"S1": {"C1": 1}, "S2": {"C1": 2}}}, "no_lane"),
         ({"customers": rows("C", demand=[4, 5], deadline=[1, None]), "speed": 2}, "no_deadline"),
+        ({"transport_rate": None}, "assumed_rate"),
+        ({"objective": "distance"}, "unweighted_distance"),
         ({"speed": 2}, "no_reliability"),
         ({"customers": TIMED}, "no_reliability"),
         ({"detour": 1.3}, "unused_detour"),
@@ -63,7 +65,7 @@ def test_max_points_has_limits():
     ],
 )
 def test_doubtful_data_gets_a_warning(fields, code):
-    assert codes(solve(request(PLAIN, **fields))["warnings"]) == [code]
+    assert codes(solve(request(PLAIN, **{"transport_rate": 1} | fields))["warnings"]) == [code]
 
 
 @pytest.mark.parametrize("kind", ["paper", "realistic"])
