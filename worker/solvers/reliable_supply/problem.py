@@ -1,20 +1,25 @@
-"""A `reliable_supply` instance as arrays, sites × customers."""
+"""A `reliable_supply` instance as arrays, sites × customers.
+
+Past `MAX_PAIRS` the lane tables are `Computed` from `positions`: they can be indexed, but not used
+whole. `nearest_distance`, `best_site` and `movable` search the lanes of either kind of problem.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import numpy as np
 from scipy.special import ndtri
 
 from app.schemas.geometry import distances
-from app.schemas.pairs import pair_matrix
+from app.schemas.pairs import MAX_PAIRS, pair_matrix
 from app.schemas.reliable_supply import Instance
 from worker.solvers.reliable_supply.network import ROUNDING, Network
+from worker.solvers.reliable_supply.positions import Computed, Positions, Tariff
 from worker.solvers.reliable_supply.reliability import on_time
 from worker.solvers.toolkit import uncertain
-from worker.solvers.toolkit.arrays import Bools, Floats
+from worker.solvers.toolkit.arrays import Bools, Floats, Ints
 
 Figure = Literal["cost", "distance", "reliability"]
 
@@ -59,6 +64,8 @@ class Problem:
     most: int
     limits: Mapping[Figure, float]
     """On each figure's loss."""
+    positions: Positions | None = None
+    """Only where the lane tables are computed. Such a problem has no capacities or limits."""
 
     @property
     def objective(self) -> Figure:
@@ -76,6 +83,9 @@ class Problem:
     @cached_property
     def usable(self) -> Bools:
         """Lanes in reach, from a site that may open and could hold the customer."""
+        if self.positions:
+            in_reach, closed = self.in_reach, self.closed
+            return cast(Bools, Computed(in_reach.shape, lambda i, j: in_reach[i, j] & ~closed[i]))
         usable = self.in_reach & ~self.closed[:, None]
         if not self.split and np.isfinite(self.capacity).any():
             usable &= self.demand + np.sqrt(self.spread) <= allowed(self.capacity)[:, None]
@@ -102,6 +112,44 @@ class Problem:
     def site_loss(self, figure: Figure) -> Floats:
         return self.fixed_cost * (figure == "cost")
 
+    def tariff(self, figure: Figure) -> Tariff:
+        """With `positions`: what ranks a customer's lanes as their loss does."""
+        limit = self.instance.max_distance
+        longest = np.inf if limit is None else allowed(limit)
+        if figure == "cost":
+            flat, rate = _flat_and_rate(self.instance)
+            return Tariff(rate, self.handling_cost + flat, longest)
+        return Tariff(1.0, np.zeros(len(self.fixed_cost)), longest)
+
+    def nearest_distance(self, sites: Bools) -> Floats:
+        """From any of these sites, in reach or not. Infinite with no lane; 0 with no distances."""
+        if self.positions:
+            tariff = self.tariff("distance")._replace(longest=np.inf)
+            return self.positions.cheapest(sites, tariff, 1)[1][:, 0]
+        lengths = np.broadcast_to(0.0, self.lanes.shape) if self.distance is None else self.distance
+        return lengths.min(axis=0, where=self.lanes & sites[:, None], initial=np.inf)
+
+    def best_site(self, figure: Figure, sites: Bools) -> Ints:
+        """Each customer's best of these sites, whatever the capacities; -1 if none is in reach."""
+        if self.positions:
+            return self.positions.cheapest(sites, self.tariff(figure), 1)[0][:, 0]
+        among = np.flatnonzero(sites)
+        if not len(among):
+            return np.full(len(self.demand), -1)
+        reach = self.in_reach[among]
+        loss = np.where(reach, self.lane_loss(figure, among, slice(None)), np.inf)
+        return np.where(reach.any(axis=0), among[loss.argmin(axis=0)], -1)
+
+    def movable(self, figure: Figure, network: Network) -> Ints:
+        """The flows that another open site may serve as well, or better."""
+        if not self.positions:
+            return np.arange(len(network.site))
+        tariff = self.tariff(figure)
+        site, charge = self.positions.cheapest(network.is_open, tariff, 2, network.customer)
+        tied = charge[:, 1] <= allowed(charge[:, 0])
+        weightless = self.demand[network.customer] == 0
+        return np.flatnonzero(tied | weightless | (site[:, 0] != network.site))
+
     def without_idle_sites(self, network: Network) -> Network:
         return network.without_idle_sites(self.forced, self.fewest, self.fixed_cost)
 
@@ -112,13 +160,12 @@ class Problem:
 
 def build(instance: Instance) -> Problem:
     sites, customers = instance.sites, instance.customers
-    distance = distances(
-        instance.distance, sites, customers, instance.detour, instance.distance_unit
+    positions = None
+    if len(sites) * len(customers) > MAX_PAIRS:
+        positions = Positions.of(sites, customers, instance.detour, instance.distance_unit)
+    distance, unit_cost, lanes, in_reach = (
+        _computed_tables(instance, positions) if positions else _held_tables(instance)
     )
-    unit_cost = _unit_cost(instance, distance)
-    lanes = in_reach = ~np.isnan(unit_cost)
-    if distance is not None and instance.max_distance is not None:
-        in_reach = lanes & (distance <= allowed(instance.max_distance))
     variance = np.array([uncertain.variance(c.demand) for c in customers], dtype=float)
     limits = {figure: getattr(instance, name) for figure, name in LIMIT_NAMES.items()}
     return Problem(
@@ -138,7 +185,36 @@ def build(instance: Instance) -> Problem:
         fewest=instance.min_sites or 0,
         most=len(sites) if instance.max_sites is None else min(instance.max_sites, len(sites)),
         limits={f: sign(f) * limit for f, limit in limits.items() if limit is not None},
+        positions=positions,
     )
+
+
+def _held_tables(instance: Instance) -> tuple[Floats | None, Floats, Bools, Bools]:
+    ends = instance.sites, instance.customers
+    distance = distances(instance.distance, *ends, instance.detour, instance.distance_unit)
+    unit_cost = _unit_cost(instance, distance)
+    lanes = in_reach = ~np.isnan(unit_cost)
+    if distance is not None and instance.max_distance is not None:
+        in_reach = lanes & (distance <= allowed(instance.max_distance))
+    return distance, unit_cost, lanes, in_reach
+
+
+def _computed_tables(instance: Instance, positions: Positions) -> tuple[Any, Any, Any, Any]:
+    shape, length = (len(instance.sites), len(instance.customers)), positions.distance
+    flat, rate = _flat_and_rate(instance)
+    lanes, limit = np.broadcast_to(True, shape), instance.max_distance
+    return (
+        Computed(shape, length),
+        Computed(shape, lambda i, j: flat + rate * length(i, j)),
+        lanes,
+        lanes if limit is None else Computed(shape, lambda i, j: length(i, j) <= allowed(limit)),
+    )
+
+
+def _flat_and_rate(instance: Instance) -> tuple[float, float]:
+    """Where both cost fields are single numbers, or left out."""
+    flat, rate = cast(tuple[Any, Any], (instance.transport_cost, instance.transport_rate))
+    return (0.0, 1.0) if flat is None and rate is None else (flat or 0.0, rate or 0.0)
 
 
 def _unit_cost(instance: Instance, distance: Floats | None) -> Floats:
