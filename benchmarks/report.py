@@ -16,7 +16,7 @@ from benchmarks.harness import (
     table,
     verdict,
 )
-from tests.pages.cases import many_customers
+from tests.report.cases import many_customers
 
 _CASES = (
     (1_000, "latlon"),

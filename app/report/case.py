@@ -1,11 +1,13 @@
 """A result beside its instance: rows by id, and what to call them."""
 
+import copy
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from typing import Any, Self
 
 from app.report.drawing.network import Layer, Link, Place, Position
 from app.report.parts import Json
+from app.report.units import Units
 from app.report.words import heading, is_number, joined, setting, shortened
 
 
@@ -23,6 +25,8 @@ def position_of(row: Json) -> Position | None:
 class Case:
     """The instance may lack any field that has a default, or be empty where it is too large."""
 
+    is_today = False
+
     def __init__(self, result: Json, instance: Json) -> None:
         self.result, self.instance = result, instance
         self.solution: Json = result.get("solution") or {}
@@ -35,10 +39,20 @@ class Case:
             name: Counter(row.get("name") for row in rows.values())
             for name, rows in self.rows.items()
         }
+        self.on_earth = any(
+            row.get("lat") is not None for rows in self.rows.values() for row in rows.values()
+        )
+        self.units = Units.of(instance, self.on_earth)
+        self.money, self.length, self.volume = self.units[:3]
 
-    @property
-    def on_earth(self) -> bool:
-        return any(r.get("lat") is not None for rows in self.rows.values() for r in rows.values())
+    def today(self) -> Self | None:
+        """The result's baseline, told as a plan that was costed."""
+        if not (baseline := self.result.get("baseline")):
+            return None
+        case = copy.copy(self)
+        case.result = self.result | baseline | {"method": "evaluate", "baseline": None}
+        case.solution, case.is_today = baseline.get("solution") or {}, True
+        return case
 
     def row(self, table: str, row_id: str) -> Json:
         return self.rows.get(table, {}).get(row_id, {})
@@ -84,7 +98,7 @@ class Case:
     def places(self, table: str, layer_of: Callable[[str], Layer | None]) -> dict[str, Place]:
         """The rows to which `layer_of` gives a layer, by id."""
         return {
-            row_id: Place(layer, self.label(table, row_id), position_of(row))
+            row_id: Place(layer, self.label(table, row_id), position_of(row), row_id)
             for row_id, row in self.rows.get(table, {}).items()
             if (layer := layer_of(row_id))
         }

@@ -1,69 +1,98 @@
-"""A result as one self-contained HTML file, for people who will not read JSON."""
+"""A result, or two compared, as one self-contained HTML file for people who will not read JSON."""
 
 import base64
 import hashlib
 from functools import cache
+from typing import Any, NamedTuple
 
 from markupsafe import Markup
 
 from app.report.case import is_table
 from app.report.certainty import certainty_of
-from app.report.drawing.diagram import draw_diagram
+from app.report.change import Change
 from app.report.drawing.ground import tile_origin
-from app.report.drawing.maps import Maps
 from app.report.history import history_chart
 from app.report.models import story_of
-from app.report.parts import Json, written
+from app.report.overview import Overview
+from app.report.parts import Json
 from app.report.story import Story
-from app.report.templating import STATIC, TEMPLATES
-from app.report.words import heading, setting
+from app.report.templating import TEMPLATES, style_sheet
+from app.report.verdict import verdict_on, warnings_of
+from app.report.words import MISSING, heading, setting, shortened
 from app.schemas.registry import MODELS
 from app.schemas.uncertain import is_distribution
+
+
+class Side(NamedTuple):
+    """One of two jobs that are compared."""
+
+    result: Json
+    instance: Json
+    name: str | None
 
 
 def render_report(result: Json, instance: Json, name: str | None, tile_url: str | None) -> str:
     """`result` and `instance` are parsed JSON. The file runs no script, and fetches only tiles."""
     story = story_of(result, instance)
-    network = story.network() if story.solution else Story.network(story)
-    maps = Maps(network, tile_url) if network.is_mappable else None
-    return TEMPLATES.get_template("report/report.html").render(
+    change = Change.from_today(story)
+    tables = [*story.tables()] if story.solution else []
+    if change:
+        tables = [change.sites_table(), change.moves_table(), *tables]
+    return _document(
+        "report",
+        story,
+        tile_url,
         name=name,
-        result=result,
-        model=MODELS.get(result["model"]),
-        **verdict_on(story),
-        maps=maps,
-        diagram=draw_diagram(network) if network.links and not maps else None,
-        breakdown=story.breakdown() if story.solution else None,
+        **verdict_on(story, change),
+        overview=Overview(story, change, tile_url),
         charts=list(story.charts()) if story.solution else [],
         history=history_chart(result, story.measure()),
-        tables=[table for table in story.tables() if table.count] if story.solution else [],
+        tables=tables,
         inputs=_inputs(instance),
-        style=Markup(_style()),
-        policy=_policy(tile_url if network.on_earth else None),
     )
 
 
-def verdict_on(story: Story) -> Json:
-    """What `report/decision.html` shows: the decision in words, and how sure it is."""
-    result, figures = story.result, story.figures() if story.solution else {}
-    if not story.solution:
-        is_proved = result["outcome"] == "infeasible"
-        headline, summary = "No plan meets the limits" if is_proved else "No plan was found", []
-        if is_proved and result["method"] == "evaluate":
-            headline = "The plan that was sent does not work"
-    elif result["outcome"] == "infeasible":
-        headline, summary = (
-            "This plan breaks the limits",
-            [f"{story.decision()}.", *story.summary()],
-        )
-    else:
-        headline, summary = story.decision(), story.summary()
-    return {
-        "headline": headline,
-        "summary": summary,
-        "figures": {name: written(value) for name, value in figures.items() if value is not None},
-        "certainty": certainty_of(result, story.measure()),
-    }
+def render_comparison(job: Side, other: Side, tile_url: str | None) -> str:
+    """What changes from `other` to `job`, which are of one model."""
+    before, after = (story_of(side.result, side.instance) for side in (other, job))
+    titles = _titles(other, job)
+    change = Change(before, after, titles) if before.solution and after.solution else None
+    old, new = _inputs(other.instance), _inputs(job.instance)
+    warnings = {w["message"]: w for side in (other, job) for w in side.result["warnings"]}
+    return _document(
+        "comparison",
+        after,
+        tile_url,
+        name=f"{titles[1]} against {titles[0]}",
+        change=change,
+        sides=[
+            (title, story.result, certainty_of(story.result, story.measure()))
+            for title, story in zip(titles, (before, after), strict=True)
+        ],
+        **warnings_of([*warnings.values()]),
+        overview=Overview(after, change, tile_url) if change else None,
+        tables=[change.sites_table(), change.moves_table()] if change else [],
+        differences={
+            field: (old.get(field, MISSING), new.get(field, MISSING))
+            for field in old | new
+            if old.get(field) != new.get(field)
+        },
+    )
+
+
+def _document(template: str, story: Story, tile_url: str | None, **values: Any) -> str:
+    return TEMPLATES.get_template(f"report/{template}.html").render(
+        values,
+        model=MODELS.get(story.result["model"]),
+        story=story,
+        style=Markup(_style()),
+        policy=_policy(tile_url if story.on_earth else None),
+    )
+
+
+def _titles(before: Side, after: Side) -> tuple[str, str]:
+    first, second = (shortened((side.name or "").strip(), 60) for side in (before, after))
+    return (first, second) if first and second and first != second else ("Plan A", "Plan B")
 
 
 def _inputs(instance: Json) -> dict[str, str]:
@@ -78,7 +107,7 @@ def _inputs(instance: Json) -> dict[str, str]:
 
 @cache
 def _style() -> str:
-    return "".join((STATIC / name).read_text("utf-8") for name in ("base.css", "report.css"))
+    return "".join(map(style_sheet, ("base", "map", "report")))
 
 
 def _policy(tile_url: str | None) -> str:

@@ -37,5 +37,5 @@ def history_chart(result: Json, measure: Measure) -> Chart | None:
     values = [sign * point["objective"] for point in history if point["objective"] is not None]
     if min(values, default=sign * last) < sign * last - 1e-6 * abs(last):
         note += " Earlier figures are estimates, so they may look better than the final one."
-    across, up = Scale(unit, from_zero=True), Scale(measure.name, measure.is_share)
+    across, up = Scale(unit, from_zero=True), Scale(*measure)
     return plot("The search over time", note, across, up, series)

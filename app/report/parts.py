@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from app.report import words
+from app.report.units import PLAIN, SHARE, Amount, Unit, unit_of
 
 MOST_ROWS = 1000
 """Of a table. The workbook has the rest."""
@@ -13,17 +14,9 @@ MOST_ROWS = 1000
 Json = dict[str, Any]
 
 
-class Share(float):
-    """A number that reads as a percentage."""
-
-
-def share(value: float | None) -> Share | None:
-    return None if value is None else Share(value)
-
-
 def written(value: Any) -> str:
-    if isinstance(value, Share):
-        return words.percent(value)
+    if isinstance(value, Amount):
+        return value.unit.text(value)
     if value is None or words.is_number(value):
         return words.figure(value)
     if isinstance(value, list) and len(value) == 2 and all(map(words.is_number, value)):
@@ -35,10 +28,18 @@ class Measure(NamedTuple):
     """What the objective is called, and how it reads."""
 
     name: str
-    is_share: bool = False
+    unit: Unit = PLAIN
+
+    @property
+    def is_share(self) -> bool:
+        return self.unit is SHARE
+
+    @property
+    def title(self) -> str:
+        return self.unit.titled(self.name)
 
     def text(self, value: float | None) -> str:
-        return written(share(value) if self.is_share else value)
+        return self.unit.text(value)
 
 
 class Line(NamedTuple):
@@ -108,10 +109,11 @@ def table(
 
 
 def _column(heading: str, values: list[Any]) -> Column:
-    """Plain numbers get the same decimals, so that they line up."""
+    """Numbers get the same decimals, so that they line up, and their unit goes in the heading."""
     given = [value for value in values if value is not None]
-    if not given or not all(type(value) in (int, float) for value in given):
+    if not given or not all(map(words.is_number, given)) or unit_of(given[0]) is SHARE:
         return Column(heading, not any(isinstance(v, str) for v in given), [*map(written, values)])
     is_whole = all(float(value).is_integer() for value in given)
     decimals = 0 if is_whole else words.decimals_for(max(map(abs, given)))
-    return Column(heading, True, [words.figure(value, decimals) for value in values])
+    cells = [words.figure(value, decimals) for value in values]
+    return Column(unit_of(given[0]).titled(heading), True, cells)

@@ -9,21 +9,29 @@ from app.report.case import Case, is_table, links_of
 from app.report.drawing.charts import Chart
 from app.report.drawing.network import Layer, Network, Place
 from app.report.parts import Breakdown, Json, Line, Measure, Table, table, written
-from app.report.words import heading, is_number
+from app.report.words import counted, heading, is_number, joined, shortened
+from app.schemas.comparison import open_sites
 
 CANDIDATE = Layer("Candidate, not opened", "unused")
+UNSERVED = Layer("Not served", "lost")
 
 _AT_FAULT = Layer("Named in the reasons", "lost")
+_MOST_NAMED = 4
 
 
 class Story(Case):
     """A model overrides what it can say better. All but `measure` may count on a solution."""
 
-    aim = Measure("Objective")
+    site = "site", "sites"
+    """What the model calls one and several of them."""
+    customer = "customer", "customers"
 
     def measure(self, changes: Json | None = None) -> Measure:
         """The objective, of the instance or of a variant."""
-        return self.aim
+        return Measure("Objective")
+
+    def site_count(self) -> int:
+        return len(open_sites(self.solution["plan"]))
 
     def decision(self) -> str:
         """What to do, as a headline."""
@@ -33,6 +41,22 @@ class Story(Case):
         """What it costs or earns, and what else bears on the decision."""
         return [f"Its objective is {written(self.result['objective'])}."]
 
+    def remarks(self) -> list[str]:
+        """What of the summary still needs saying once the plan is set against today's."""
+        return []
+
+    def sites_in_words(self, ids: list[str]) -> str:
+        """Some of the plan's sites, for a headline."""
+        if len(ids) > _MOST_NAMED:
+            return counted(len(ids), *self.site)
+        return joined([shortened(self.site_label(site), 40) for site in ids])
+
+    def site_label(self, site: str) -> str:
+        tables = (
+            name for name in (*self.solution.get("plan", ()), "sites") if self.row(name, site)
+        )
+        return self.label(next(tables, self.table_of(site)), site)
+
     def figures(self) -> Json:
         """The few that matter most, by name."""
         numbers = [(heading(k), value) for k, value in self.solution.items() if is_number(value)]
@@ -40,19 +64,29 @@ class Story(Case):
 
     def breakdown(self) -> Breakdown | None:
         """The fields named `..._cost`, if they add up to `cost` or to the objective."""
-        costs = [
-            Line(heading(field), value)
-            for field, value in self.solution.items()
-            if field.endswith("_cost") and is_number(value)
-        ]
+        costs = cost_parts(self.solution)
         total = sum(line.amount for line in costs)
         for whole in (self.solution.get("cost", math.nan), self.result["objective"]):
             if costs and is_number(whole) and math.isclose(total, whole, rel_tol=1e-6):
                 return Breakdown("Cost breakdown", costs, Line("Total cost", total))
         return None
 
+    def distances(self) -> Json:
+        """The figures on how far the customers are from their sites."""
+        return {
+            "Mean distance": self.length(self.solution.get("mean_distance")),
+            "Longest distance": self.length(self.solution.get("longest_distance")),
+        }
+
     def charts(self) -> Iterator[Chart]:
         return iter(())
+
+    def views(self) -> Iterator[tuple[str, Network]]:
+        """Parts of the network that deserve a small map of their own, with their titles."""
+        return iter(())
+
+    def picture(self) -> Network:
+        return self.network() if self.solution else Story.network(self)
 
     def network(self) -> Network:
         """With no solution, the instance's places, with those that the reasons name."""
@@ -95,6 +129,15 @@ class Story(Case):
             else:
                 cells[heading(key)] = value
         return cells
+
+
+def cost_parts(figures: Json) -> list[Line]:
+    """Of a solution, or of a study's row."""
+    return [
+        Line(heading(field), value)
+        for field, value in figures.items()
+        if field.endswith("_cost") and is_number(value)
+    ]
 
 
 def _ids_in(choices: Any) -> set[str]:

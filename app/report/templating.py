@@ -7,8 +7,6 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from app.bundle import VERSION
 from app.report import words
 
-STATIC = Path(__file__).with_name("static")
-
 TEMPLATES = Environment(
     loader=PackageLoader("app.report"),
     autoescape=True,
@@ -18,3 +16,7 @@ TEMPLATES = Environment(
     auto_reload=False,
 )
 TEMPLATES.globals |= {"words": words, "version": VERSION}
+
+
+def style_sheet(name: str) -> str:
+    return (Path(__file__).with_name("static") / f"{name}.css").read_text("utf-8")

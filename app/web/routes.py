@@ -9,10 +9,10 @@ from fastapi.staticfiles import StaticFiles
 from app.api.access import scope_of
 from app.api.parameters import Cursor
 from app.errors import RefusalError
-from app.report.document import verdict_on
 from app.report.models import story_of
 from app.report.parts import Json
 from app.report.story import Story
+from app.report.verdict import verdict_on
 from app.schemas.registry import MODELS
 from app.schemas.resources import UNFINISHED, Job, JobStatus
 from app.store import instances, jobs, studies
@@ -61,8 +61,7 @@ def job_page(request: Request, job_id: str) -> Response:
         "job",
         job=job,
         model=model,
-        result=result,
-        **verdict_on(story) if result else {},
+        **verdict_on(story, None) if result else {"result": None},
         has_map=story.on_earth,
         choices=sweep_choices(model, story),
         limits=limits_of(model, story.instance),

@@ -3,14 +3,15 @@
 pygal is given places from 0 to 1 with our ticks' labels, so that units of any size look alike.
 """
 
+import heapq
 import math
 import re
 import sys
-from collections.abc import Sequence, Sized
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeVar
 
 import numpy as np
 import pygal
@@ -18,17 +19,17 @@ from markupsafe import Markup
 
 from app.report.drawing.axes import Axis
 from app.report.drawing.labels import Disc, Label, spread
-from app.report.words import figure, shortened
+from app.report.units import PLAIN, SHARE, Unit
+from app.report.words import shortened
 
 # pygal hooks into imports for its map plugins, in an old way that makes other imports warn.
 sys.meta_path[:] = [hook for hook in sys.meta_path if type(hook).__module__ != "pygal"]
 
-MOST_BARS = 16
-
+T = TypeVar("T")
 Form = Literal["dots", "ring", "path", "line"]
 """A `path` is a line with dots."""
 
-_MOST_LABELS = 12
+_MOST_BARS, _MOST_LABELS = 16, 12
 _WIDTH, _HEIGHT, _FONT = 460, 300, 12
 _STYLE = pygal.style.Style(label_font_size=_FONT, title_font_size=_FONT, value_font_size=0)
 _EXTRA_DIGITS = re.compile(r"(?<=\.\d)\d+(?![\de])")
@@ -61,7 +62,7 @@ class Series(NamedTuple):
 
 class Scale(NamedTuple):
     title: str
-    is_share: bool = False
+    unit: Unit = PLAIN
     from_zero: bool = False
     whole: bool = False
 
@@ -77,7 +78,10 @@ def plot(title: str, note: str, across: Scale, up: Scale, series: Sequence[Serie
     series = [one for one in series if one.dots]
     x = _axis(across, [dot.x for one in series for dot in one.dots])
     y = _axis(up, [dot.y for one in series for dot in one.dots])
-    titles = {"x_title": shortened(across.title, 48), "y_title": shortened(up.title, 32)}
+    titles = {
+        "x_title": shortened(across.unit.titled(across.title), 48),
+        "y_title": shortened(up.unit.titled(up.title), 36),
+    }
     chart = _chart(pygal.XY, _HEIGHT, print_labels=True, show_x_guides=True, **titles)
     chart.x_labels, chart.y_labels = _ticks(x), _ticks(y)
     for one in series:
@@ -92,13 +96,19 @@ def plot(title: str, note: str, across: Scale, up: Scale, series: Sequence[Serie
 
 
 def bars(
-    title: str, note: str, names: Sequence[str], series: Sequence[Bars], *, stacked: bool = False
+    title: str,
+    note: str,
+    names: Sequence[str],
+    series: Sequence[Bars],
+    unit: Unit = PLAIN,
+    *,
+    stacked: bool = False,
 ) -> Chart:
     """A row for each name, the first on top. A stack's values are not negative."""
     columns = [[value or 0 for value in one.values] for one in series]
     rows = list(zip(*columns, strict=True))
     ends = [sum(row) for row in rows] if stacked else [value for row in rows for value in row]
-    axis = Axis.over([0, *ends], steps=4)
+    axis = Axis.over([0, *ends], is_share=unit is SHARE, steps=4)
     origin = axis.place(0)
     row_height = 22 if stacked or len(series) == 1 else 13 * len(series)
     kind = pygal.HorizontalStackedBar if stacked else pygal.HorizontalBar
@@ -108,21 +118,23 @@ def bars(
     for one, column in zip(series, columns, strict=True):
         values = [
             {"value": axis.place(length) - origin}
-            | {"tooltip": shortened(f"{name}, {one.name.lower()}: {figure(value)}", 300)}
+            | {"tooltip": shortened(f"{name}, {one.name.lower()}: {unit.text(value)}", 300)}
             for name, value, length in zip(names, one.values, column, strict=True)
         ]
         chart.add("", values[::-1])
-    return _finish(chart, title, note, [(one.name, f"{one.tone} block") for one in series])
+    legend = [(one.name, f"{one.tone} block") for one in series]
+    return _finish(chart, unit.titled(title), note, legend)
 
 
-def selection(shown: Sized, whole: Sized) -> str:
-    """A sentence for the note of a chart that leaves rows out."""
-    return f" These are the {len(shown)} largest of {len(whole):,}." * (len(shown) < len(whole))
+def largest(rows: Sequence[T], size: Callable[[T], float], what: str) -> tuple[list[T], str]:
+    """The rows for a bar chart, and a sentence for its note if any are left out."""
+    note = f" Of all {len(rows):,}, these are the {_MOST_BARS} with the largest {what}."
+    return heapq.nlargest(_MOST_BARS, rows, key=size), note * (len(rows) > _MOST_BARS)
 
 
 def _axis(scale: Scale, values: list[float]) -> Axis:
     zero = [0.0] if scale.from_zero else []
-    return Axis.over(values + zero, is_share=scale.is_share, whole=scale.whole)
+    return Axis.over(values + zero, is_share=scale.unit is SHARE, whole=scale.whole)
 
 
 def _ticks(axis: Axis) -> list[dict[str, Any]]:

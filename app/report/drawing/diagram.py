@@ -7,7 +7,15 @@ from typing import NamedTuple
 from markupsafe import Markup
 
 from app.report.drawing.labels import text_width
-from app.report.drawing.network import MOST_TONES, Link, Network, Place, main_sites
+from app.report.drawing.network import (
+    MOST_TONES,
+    Link,
+    Network,
+    Place,
+    main_sites,
+    totals,
+    volumes_of,
+)
 from app.report.templating import TEMPLATES
 from app.report.words import figure, heading, shortened
 
@@ -17,6 +25,9 @@ MOST_ROWS = 24
 _WIDTHS = {"wide": 960, "narrow": 420}
 _TOP, _LINE, _GAP, _BAR, _FONT = 30, 15, 7, 12, 13
 _BANDS_HEIGHT = 260
+
+_Tier = tuple[int, str]
+_CUSTOMERS = (0, "customer")
 
 
 @dataclass
@@ -60,40 +71,30 @@ def draw_diagram(network: Network) -> Markup:
     return Markup(html)
 
 
-def _tier(place: Place) -> str:
-    shape = place.layer.shape
-    return "customer" if place.layer.is_demand else "plant" if "plant" in shape else "site"
-
-
-def _volumes(links: list[Link]) -> dict[Place, float]:
-    """The larger of what comes in and what goes out."""
-    sent: dict[Place, float] = defaultdict(float)
-    received: dict[Place, float] = defaultdict(float)
-    for link in links:
-        sent[link.origin] += link.quantity
-        received[link.destination] += link.quantity
-    return {place: max(sent[place], received[place]) for place in [*sent, *received]}
+def _tier(place: Place) -> _Tier:
+    layer = place.layer
+    if layer.is_demand:
+        return _CUSTOMERS
+    return layer.tier, "plant" if "plant" in layer.shape else "site"
 
 
 def _gathered(network: Network) -> list[Link]:
-    volumes, main = _volumes(network.links), main_sites(network.links)
+    volumes, main = volumes_of(network.links), main_sites(network.links)
     tiers = defaultdict(list)
     for place in sorted(volumes, key=lambda place: -volumes[place]):
         tiers[_tier(place)].append(place)
     shown = {place: place for place in volumes}
-    for tier in ("plant", "site"):
-        if len(tiers[tier]) > MOST_ROWS:
-            shown |= _as_one(tiers[tier][MOST_ROWS - 1 :], "others")
-    if len(tiers["customer"]) > MOST_ROWS:
+    customers = tiers.pop(_CUSTOMERS, [])
+    for sites in tiers.values():
+        if len(sites) > MOST_ROWS:
+            shown |= _as_one(sites[MOST_ROWS - 1 :], "others")
+    if len(customers) > MOST_ROWS:
         groups = defaultdict(list)
-        for place in tiers["customer"]:
+        for place in customers:
             groups[shown[main[place]] if place in main else None].append(place)
         for group in groups.values():
             shown |= _as_one(group, group[0].layer.name.lower())
-    totals: dict[tuple[Place, Place], float] = defaultdict(float)
-    for link in network.links:
-        totals[shown[link.origin], shown[link.destination]] += link.quantity
-    return [Link(*ends, quantity) for ends, quantity in totals.items()]
+    return totals(Link(shown[k.origin], shown[k.destination], k.quantity) for k in network.links)
 
 
 def _as_one(places: list[Place], what: str) -> dict[Place, Place]:
@@ -104,8 +105,8 @@ def _as_one(places: list[Place], what: str) -> dict[Place, Place]:
 
 def _columns(links: list[Link]) -> list[list[_Node]]:
     """Sites go by size, and the others follow their sites, so that few bands cross."""
-    volumes = _volumes(links)
-    sites = sorted((p for p in volumes if _tier(p) == "site"), key=lambda p: -volumes[p])
+    volumes = volumes_of(links)
+    sites = sorted((p for p in volumes if _tier(p)[1] == "site"), key=lambda p: -volumes[p])
     rank = {place: float(index) for index, place in enumerate(sites)}
     own = [place for place in sites if place.layer.shape == "site"]
     tones = {place: f"tone-{index % MOST_TONES}" for index, place in enumerate(own)}

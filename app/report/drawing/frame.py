@@ -2,16 +2,22 @@
 
 import math
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from app.report.drawing.axes import round_step
 from app.report.words import figure
 from app.schemas.geometry import Floats
-from app.schemas.units import EARTH_RADIUS_KM
+from app.schemas.units import DistanceUnit, earth_radius
 
 WIDTH = 960
-_SIZE, _CLOSE_UP = (WIDTH, 420, 640, 44), (460, 300, 300, 30)
+Size = Literal["whole", "half", "close-up"]
+_SIZES = {
+    "whole": (WIDTH, 420, 640, 44),
+    "half": (480, 260, 440, 24),
+    "close-up": (460, 300, 300, 30),
+}
 """The width, the least and the greatest height, and the margin."""
 _TOP_LATITUDE = 85.0511  # where Web Mercator, the projection of map tiles, ends
 _LONE_SPAN = 4.0  # degrees around a single point
@@ -35,18 +41,18 @@ class Frame:
     width: int = WIDTH
 
     @classmethod
-    def around(cls, positions: Floats, on_earth: bool, *, close_up: bool = False) -> "Frame":
-        width, lowest, highest, margin = _CLOSE_UP if close_up else _SIZE
+    def around(cls, positions: Floats, on_earth: bool, size: Size = "whole") -> "Frame":
+        width, lowest, highest, margin = _SIZES[size]
         east, north = positions.T
         if on_earth:
             east, north = _unbroken(east), mercator(north)
         middle = float(east.max() + east.min()) / 2, float(north.max() + north.min()) / 2
-        size = max(np.ptp(east), np.ptp(north))
+        extent = max(np.ptp(east), np.ptp(north))
         if on_earth:
-            least = _LEAST_SPAN if size else _LONE_SPAN
+            least = _LEAST_SPAN if extent else _LONE_SPAN
         else:
             far = max(map(abs, middle))
-            least = 1e-6 * size if size > max(1e-9 * far, 1e-100) else max(far / 10, 1)
+            least = 1e-6 * extent if extent > max(1e-9 * far, 1e-100) else max(far / 10, 1)
         wide, tall = max(float(np.ptp(east)), least), max(float(np.ptp(north)), least)
         scale = min((width - 2 * margin) / wide, (highest - 2 * margin) / tall)
         return cls(on_earth, *middle, scale, max(round(tall * scale) + 2 * margin, lowest), width)
@@ -68,13 +74,12 @@ class Frame:
         down = self.north - north
         return np.column_stack([east, down]) * self.scale + (self.width / 2, self.height / 2)
 
-    def scale_bar(self) -> tuple[float, str]:
-        """A round distance at the middle of the map: its length in pixels, and in words."""
-        per_pixel = 1 / self.scale
-        if self.on_earth:  # cos(lat) = 1 / cosh(northing)
-            per_pixel *= math.radians(EARTH_RADIUS_KM) / math.cosh(math.radians(self.north))
-        distance = round_step(70 * per_pixel)
-        return round(distance / per_pixel, 1), figure(distance) + " km" * self.on_earth
+    def scale_bar(self, unit: DistanceUnit) -> tuple[float, str]:
+        """A round distance at the middle of a map of the Earth: its pixels, and its words."""
+        shrinking = math.cosh(math.radians(self.north))  # 1 / cos(lat)
+        per_pixel = math.radians(earth_radius(unit)) / shrinking / self.scale
+        distance = round_step((40 + self.width / 32) * per_pixel)
+        return round(distance / per_pixel, 1), f"{figure(distance)} {unit}"
 
 
 def _unbroken(longitudes: Floats) -> Floats:

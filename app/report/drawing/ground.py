@@ -53,13 +53,13 @@ def _shapes(kind: str, detail: str) -> _Shapes:
 def outlines(frame: Frame) -> list[tuple[str, str]]:
     """Each layer's class and SVG path, in half pixels, from the bottom up."""
     degrees = WIDTH / frame.scale
-    detail = "c" if degrees > 120 else "l" if degrees > 30 else "i"
+    detail = "c" if degrees > 200 else "l" if degrees > 30 else "i"
     coasts = list(_visible(frame, _shapes("gshhs", detail), _SMALLEST))
     layers = [
         (name, "".join(path for level, path in coasts if level in levels))
         for name, levels in (("land", (1, 5)), ("lake", (2,)), ("land", (3,)))
     ]
-    for kind in ("states", "countries") if degrees < 120 else ("countries",):
+    for kind in ("states", "countries") if frame.degrees < 120 else ("countries",):
         layers.append((kind, "".join(p for _, p in _visible(frame, _shapes(kind, detail), 0))))
     return [(name, path) for name, path in layers if path]
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from app.report.drawing.frame import WIDTH, Frame
 from app.report.drawing.labels import Label, spread
-from app.report.drawing.network import Area, Link, Network, Place, positions_of
-from app.report.words import figure
+from app.report.drawing.network import Area, Link, Network, Place, positions_of, volumes_of
+from app.report.units import Unit
 from app.schemas.geometry import Floats
 
 MOST_MARKS = 1500
@@ -20,9 +20,10 @@ MOST_MARKS = 1500
 
 _LINES_IN_A_CROWD = 400
 _MOST_NAMED = 100
-_CHOSEN = ("site", "plant")
-_RADII = {"site": 9, "plant": 9, "rival": 7, "rival-plant": 7, "unused": 7.5}
-_BOTTOM_UP = ("unused", "customer", "lost", "rival", "rival-plant", "plant", "site")
+_CHOSEN = ("site", "plant", "closed")
+_RADII = {"site": 9, "plant": 9, "closed": 8, "rival": 7, "rival-plant": 7, "unused": 7.5}
+_BOTTOM_UP = ("unused", "customer", "lost", "rival", "rival-plant", "closed", "plant", "site")
+_SMALL = 0.7  # marks and lines on a map of half the width
 # How much larger things are drawn where the map shrinks to a phone's width; see report.css.
 _PHONE_LABELS, _PHONE_MARKS = 2.3, 1.6
 
@@ -36,20 +37,26 @@ class Mark(NamedTuple):
 
 
 class Layout:
-    def __init__(self, network: Network, frame: Frame, tones: dict[Place, str]) -> None:
-        self.network, self.frame, self._tones = network, frame, tones
+    def __init__(self, network: Network, frame: Frame, tones: dict[Place, str], unit: Unit) -> None:
+        self.network, self.frame, self._tones, self._unit = network, frame, tones, unit
+        self._zoom = 1 if frame.width == WIDTH else _SMALL
         self._places = [place for place in network.places if place.position]
         pixels = frame.pixels(positions_of(self._places)).round(1).tolist()
         self._at: dict[Place, list[float]] = dict(zip(self._places, pixels, strict=True))
         self._counts = Counter(self._kind(place) for place in self._places)
 
     @property
-    def legend(self) -> list[tuple[str, str]]:
-        """What each shape stands for."""
+    def legend(self) -> dict[tuple[str, str], str]:
+        """What each class and symbol stands for."""
         layers = dict.fromkeys(place.layer for place in self._places)
-        shapes = {s: [layer.name for layer in layers if layer.shape == s] for s in _BOTTOM_UP[::-1]}
-        areas = {area.name: area.kind for area in self.network.areas}
-        return [(", ".join(names), s) for s, names in shapes.items() if names] + [*areas.items()]
+        names: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
+        for layer in sorted(layers, key=lambda k: (-_BOTTOM_UP.index(k.shape), k.tier)):
+            names[layer.shape, layer.symbol][layer.name] = None
+        if any(place.is_new for place in self._places):
+            names["new", "circle"]["Opened"] = None
+        for area in self.network.areas:
+            names[area.kind, "square"][area.name] = None
+        return {look: ", ".join(own) for look, own in names.items()}
 
     @property
     def notes(self) -> list[str]:
@@ -66,10 +73,8 @@ class Layout:
 
     @cached_property
     def marks(self) -> list[Mark]:
-        volumes: dict[Place | None, float] = defaultdict(float)
-        for link in self.network.links:
-            volumes[link.customer] += link.quantity
         single = [place for place in self._places if not self._is_speck(place)]
+        volumes = volumes_of([] if self._counts["customer"] > MOST_MARKS else self.network.links)
         sizes = {place: place.size or volumes[place] for place in single}
         largest = max((sizes[p] for p in single if p.layer.is_demand), default=0) or math.inf
         marks = []
@@ -77,7 +82,8 @@ class Layout:
             radius = _RADII.get(place.layer.shape) or 3 + 4 * math.sqrt(sizes[place] / largest)
             crowding = min(max((60 / self._counts[self._kind(place)]) ** 0.3, 0.45), 1)
             x, y = self._at[place]
-            marks.append(Mark(place, self._tone(place), x, y, round(radius * crowding, 1)))
+            radius = round(radius * crowding * self._zoom, 1)
+            marks.append(Mark(place, self._tone(place), x, y, radius))
         return marks
 
     @property
@@ -99,11 +105,12 @@ class Layout:
         largest = max((link.quantity for link in self._links), default=0) or math.inf
         thickest = 5 if len(self._links) < 200 else 0.4 if self._has_specks else 2
         for link in self._links:
+            start, end = link.origin, link.destination
             tone = self._tone(link.site) if link.site else "muted"
-            classes = tone if link.customer or not link.site else "trunk"
-            width = round(0.6 + thickest * (link.quantity / largest) ** 0.75, 1)
-            tip = f"{link.origin.label} → {link.destination.label}: {figure(link.quantity)}"
-            yield classes, self._line(link), width, tip
+            is_trunk = not link.customer and (link.site or start.layer.is_open)
+            width = round(self._zoom * (0.6 + thickest * (link.quantity / largest) ** 0.75), 1)
+            tip = f"{start.label} → {end.label}: {self._unit.text(link.quantity)}"
+            yield "trunk" if is_trunk else tone, self._line(link), width, tip
 
     @property
     def areas(self) -> Iterator[tuple[Area, str, str]]:
@@ -127,16 +134,18 @@ class Layout:
         main = [mark for mark in self.marks[::-1] if mark.place.layer.shape in _CHOSEN]
         rest = [mark for mark in self.marks if mark.place.layer.shape not in _CHOSEN]
         rest.sort(key=lambda mark: (mark.place.layer.is_demand, -mark.radius))
-        if len(rest) > _MOST_NAMED or self._has_specks:
+        if len(rest) > (_MOST_NAMED if self._zoom == 1 else _MOST_NAMED / 4) or self._has_specks:
             rest = []
-        named = [(mark, 14 * zoom, "major") for mark in main[:_MOST_NAMED]]
+        major = 14 * zoom if self._zoom == 1 else 12
+        named = [(mark, major, "major") for mark in main[:_MOST_NAMED]]
         named += [(mark, 11, "minor") for mark in rest if zoom == 1]
         towns: dict[tuple[float, float], list[Label]] = defaultdict(list)
         wanted = []
         for mark, size, kind in named:
             here = towns[mark.x, mark.y]
             if not any(mark.place.label in other.text for other in here):  # Reno, by Reno depot
-                clearance = max([grown * mark.radius, *(other.clearance for other in here)])
+                reach = grown * (mark.radius + 4 * mark.place.is_new)
+                clearance = max([reach, *(other.clearance for other in here)])
                 here.append(Label(mark.place.label, mark.x, mark.y, size, clearance, kind))
                 wanted.append(here[-1])
         discs = (
@@ -150,7 +159,8 @@ class Layout:
     def _links(self) -> list[Link]:
         links = self.network.links
         most = len(links) if len(links) <= MOST_MARKS else _LINES_IN_A_CROWD
-        return heapq.nlargest(most, links, key=lambda link: link.quantity)
+        shown = heapq.nlargest(most, links, key=lambda link: link.quantity)
+        return sorted(shown, key=lambda link: not link.customer)  # trunks on top
 
     def _line(self, link: Link) -> str:
         """The short way round, which may leave the map at one side and come in at the other."""

@@ -1,14 +1,14 @@
 """The report on `competitive_coverage`: plants and their sizes, and the demand won and lost."""
 
-import heapq
 from collections.abc import Iterator
 
 from app.report.case import links_of
-from app.report.drawing.charts import MOST_BARS, Bars, Chart, bars, selection
+from app.report.drawing.charts import Bars, Chart, bars, largest
 from app.report.drawing.network import Layer, Network
-from app.report.parts import Breakdown, Json, Line, Measure, Table, share, table
+from app.report.parts import Breakdown, Json, Line, Measure, Table, table
 from app.report.story import CANDIDATE, Story
-from app.report.words import counted, figure, heading, joined, percent, shortened, span
+from app.report.units import SHARE
+from app.report.words import counted, figure, heading, joined, percent, shortened
 
 _PLANT, _RIVAL = Layer("Your plants", "site"), Layer("Rivals", "rival")
 _WON, _LOST = Layer("Customers who buy", "customer"), Layer("Customers lost", "lost")
@@ -22,7 +22,10 @@ _COSTS = ("production_cost", "transport_cost", "fixed_cost")
 
 
 class ModelStory(Story):
-    aim = Measure("Profit")
+    site = "plant", "plants"
+
+    def measure(self, changes: Json | None = None) -> Measure:
+        return Measure("Profit", self.money)
 
     def decision(self) -> str:
         sites = [
@@ -40,23 +43,23 @@ class ModelStory(Story):
         if not solution["sites"]:
             return ["Building nothing earns nothing and costs nothing."]
         sentences = [
-            f"The plan {'earns' if profit >= 0 else 'loses'} {figure(abs(profit))} and wins "
-            f"{percent(solution['coverage'])} of all demand."
+            f"The plan {'earns' if profit >= 0 else 'loses'} {self.money.text(abs(profit))} "
+            f"and wins {percent(solution['coverage'])} of all demand."
         ]
         if tested := solution.get("validation"):
             sentences.append(
                 f"That is the mean of {counted(tested['samples'], 'fresh scenario')} (with 95% "
-                f"confidence, {span(tested['mean_profit_interval'])}); the chance of a loss is "
-                f"{percent(tested['loss_probability'])}."
+                f"confidence, {self.money.span(tested['mean_profit_interval'])}); the chance of "
+                f"a loss is {percent(tested['loss_probability'])}."
             )
         return sentences
 
     def figures(self) -> Json:
         return {
-            "Profit": self.solution["profit"],
-            "Revenue": self.solution["revenue"],
-            "Volume sold": self.solution["served"],
-            "Share of demand won": share(self.solution["coverage"]),
+            "Profit": self.money(self.solution["profit"]),
+            "Revenue": self.money(self.solution["revenue"]),
+            "Volume sold": self.volume(self.solution["served"]),
+            "Share of demand won": SHARE(self.solution["coverage"]),
         }
 
     def breakdown(self) -> Breakdown | None:
@@ -73,11 +76,11 @@ class ModelStory(Story):
         sites = self.places("sites", lambda site: _PLANT if site in built else CANDIDATE)
         customers = self.places("customers", lambda one: _LOST if one in lost else _WON)
         for site, row in built.items():
-            sites[site].note = f"level {row['level']}, sells {figure(row['served'])}"
+            sites[site].note = f"level {row['level']}, sells {self.volume.text(row['served'])}"
         for row in self.solution["customers"]:
             place = customers[row["id"]]
             place.size = row["demand"]
-            place.note = f"buys {figure(row['served'])} of {figure(row['demand'])}"
+            place.note = f"buys {figure(row['served'])} of {self.volume.text(row['demand'])}"
         rivals = self.places("rivals", lambda _: _RIVAL)
         places = [*sites.values(), *rivals.values(), *customers.values()]
         return Network(places, links_of(self.solution["flows"], sites, customers), self.on_earth)
@@ -88,14 +91,15 @@ class ModelStory(Story):
         fates = {
             field: fate for field, fate in _FATES.items() if totals[field] or field == "served"
         }
-        shown = heapq.nlargest(MOST_BARS, customers, key=lambda row: row["demand"])
+        shown, selection = largest(customers, lambda row: row["demand"], "demand")
         whole = sum(totals.values()) or 1
         shares = [f"{name.lower()} {percent(totals[f] / whole)}" for f, (name, _) in fates.items()]
         yield bars(
             "Demand won and lost by customer",
-            f"Of all demand: {', '.join(shares)}.{selection(shown, customers)}",
+            f"Of all demand: {', '.join(shares)}.{selection}",
             [self.label("customers", row["id"]) for row in shown],
             [Bars(*fate, [row[field] for row in shown]) for field, fate in fates.items()],
+            self.volume,
             stacked=True,
         )
 
@@ -107,22 +111,23 @@ class ModelStory(Story):
     def _plant(self, site: Json) -> Json:
         return self.naming("Plant", "sites", site["id"]) | {
             "Level": site["level"],
-            "Capacity": site["capacity"],
-            "Sold": site["served"],
-            "Utilization": share(site["utilization"]),
-            "Profit": site["profit"],
+            "Capacity": self.volume(site["capacity"]),
+            "Sold": self.volume(site["served"]),
+            "Utilization": SHARE(site["utilization"]),
+            "Profit": self.money(site["profit"]),
         }
 
     def _customer(self, row: Json) -> Json:
-        fates = {name: row[field] for field, (name, _) in _FATES.items()}
-        return self.naming("Customer", "customers", row["id"]) | {"Demand": row["demand"]} | fates
+        fates = {name: self.volume(row[field]) for field, (name, _) in _FATES.items()}
+        demand = {"Demand": self.volume(row["demand"])}
+        return self.naming("Customer", "customers", row["id"]) | demand | fates
 
     def _shipment(self, flow: Json) -> Json:
         return {
             "Plant": self.label("sites", flow["from"]),
             "Customer": self.label("customers", flow["to"]),
             "Mode": flow["mode"],
-            "Quantity": flow["quantity"],
-            "Distance": flow["distance"],
-            "Transport cost": flow["cost"],
+            "Quantity": self.volume(flow["quantity"]),
+            "Distance": self.length(flow["distance"]),
+            "Transport cost": self.money(flow["cost"]),
         }

@@ -1,6 +1,5 @@
 """The report on `interval_location`: the sites, their ranges, and where to look for land."""
 
-import heapq
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -8,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from app.report.case import position_of
-from app.report.drawing.charts import MOST_BARS, Bars, Chart, bars, selection
+from app.report.drawing.charts import Bars, Chart, bars, largest
 from app.report.drawing.network import Area, Layer, Link, Network, Place
 from app.report.parts import Breakdown, Json, Line, Measure, Table, table
 from app.report.story import Story
@@ -17,48 +16,81 @@ from app.report.words import counted, figure, joined, shortened, span
 _FACILITY, _CUSTOMER = Layer("Facilities", "site"), Layer("Customers", "customer")
 _NEAR = "Look for land in the shaded area, where the cost is nearly the same."
 _IN_RANGE = "Whatever the data within their ranges, the best site stays in the dashed box."
-_MOST_LINES = 10
+_MOST_LINES, _MOST_NAMED = 10, 4
 _FAR = 1e40  # beyond any position
 
 
 class ModelStory(Story):
-    aim = Measure("Weighted cost")
+    site = "facility", "facilities"
+
+    def measure(self, changes: Json | None = None) -> Measure:
+        return Measure("Weighted cost", self.money)
+
+    def site_label(self, site: str) -> str:
+        """Today's facilities have a table of their own."""
+        tables = ("current_facilities",) * self.is_today + ("facilities",)
+        return self.label(next((name for name in tables if self.row(name, site)), ""), site)
+
+    def sites_in_words(self, ids: list[str]) -> str:
+        """A new facility's name says nothing without its place."""
+        if self.is_today or len(ids) > _MOST_NAMED:
+            return super().sites_in_words(ids)
+        return joined([self._named(row) for row in self.solution["facilities"] if row["id"] in ids])
 
     def decision(self) -> str:
         new = [f for f in self.solution["facilities"] if not self._exists(f)]
         if not new:
-            return f"Keep {counted(len(self.solution['facilities']), 'facility', 'facilities')}"
-        names = [shortened(self.label("facilities", facility["id"]), 60) for facility in new]
-        first = [f"{name} {self._whereabouts(f)}" for name, f in zip(names[:5], new, strict=False)]
-        places = joined(first + names[5:], 5)
-        return f"Place {counted(len(new), 'facility', 'facilities')}: {places}"
+            return f"Keep {counted(self.site_count(), *self.site)}"
+        places = joined([*map(self._named, new[:5]), *(row["id"] for row in new[5:])], 5)
+        return f"Place {counted(len(new), *self.site)}: {places}"
+
+    def site_count(self) -> int:
+        return len(self.solution["facilities"])
 
     def summary(self) -> list[str]:
-        low, high = self.solution["cost"]
-        sentences = [f"The plan costs {figure(low)}."]
+        (low, high), money = self.solution["cost"], self.money
+        sentences = [f"The plan costs {money.text(low)}."]
         if high > low:
             sentences = [
-                f"The plan costs from {figure(low)} to {figure(high)}, as the data fall within "
-                f"their ranges. With a weight of {self._pessimism:g} on the high end, "
-                f"that counts as {figure(self.result['objective'])}."
+                f"The plan costs from {money.span([low, high])}, as the data fall within their "
+                f"ranges. With a weight of {self._pessimism:g} on the high end, that counts as "
+                f"{money.text(self.result['objective'])}."
             ]
         if start := self.solution.get("start_cost"):
             sentences.append(
-                f"The plan that was sent as a start costs {span(start)}; the possibility degree "
-                f"that this one is cheaper is {figure(self.solution['possibility_degree'])}."
+                f"The plan that was sent as a start costs {money.span(start)}; the possibility "
+                f"degree that this one is cheaper is {figure(self.solution['possibility_degree'])}."
+            )
+        return self.remarks() + sentences
+
+    def remarks(self) -> list[str]:
+        if (radius := self.instance.get("max_distance")) is None or self.result["reasons"]:
+            return []
+        count, least = self.site_count(), self.solution.get("facility_count_bound")
+        sentences = [
+            f"With {counted(count, *self.site)}, every customer is within "
+            f"{self.length.text(radius)} of its own."
+        ]
+        if least is not None and count > 1:
+            open_gap = f"Fewer may do, but no plan has fewer than {least:,}."
+            sentences.append(
+                "It is proved that no fewer can do that." if least >= count else open_gap
             )
         return sentences
 
     def figures(self) -> Json:
-        low, high = self.solution["cost"]
-        ends = {"Cost at the least": low, "Cost at the most": high} if high > low else {}
-        lengths = [row["distance"] for row in self.solution["assignments"]]
-        longest = {f"Longest distance{', km' * self.on_earth}": max(lengths, default=None)}
-        return {self.aim.name if ends else "Cost": self.result["objective"]} | ends | longest
+        low, high = map(self.money, self.solution["cost"])
+        ends = {"Cost at the least": low, "Cost at the most": high} if high != low else {}
+        return {self.measure().name: self.money(self.result["objective"])} | ends | self.distances()
+
+    def distances(self) -> Json:
+        """Results of the first release have the longest only in their assignments."""
+        longest = max((row["distance"] for row in self.solution["assignments"]), default=None)
+        return super().distances() | {"Longest distance": self.length(longest)}
 
     def breakdown(self) -> Breakdown | None:
         costs = [
-            Line(self.label("facilities", f["id"]), low + self._pessimism * (high - low))
+            Line(self.site_label(f["id"]), low + self._pessimism * (high - low))
             for f in self.solution["facilities"]
             for low, high in [f["cost"]]
         ]
@@ -66,14 +98,18 @@ class ModelStory(Story):
             costs.sort(key=lambda line: -line.amount)
             rest = costs[_MOST_LINES - 1 :]
             costs[_MOST_LINES - 1 :] = [Line(f"{len(rest):,} others", sum(n.amount for n in rest))]
-        return Breakdown("Cost breakdown", costs, Line(self.aim.name, self.result["objective"]))
+        total = Line(self.measure().name, self.result["objective"])
+        return Breakdown("Cost breakdown", costs, total)
 
     def network(self) -> Network:
         customers = self.places("customers", lambda _: _CUSTOMER)
         sites, areas = {}, list[Area]()
         for row in self.solution["facilities"]:
-            note = f"{self._coordinates(row)}; cost {span(row['cost'])}"
-            place = Place(_FACILITY, self.label("facilities", row["id"]), position_of(row), note)
+            note = f"{self._coordinates(row)}; cost {self.money.span(row['cost'])}"
+            label = self.site_label(row["id"])
+            if row.get("near") and label == row["id"] and not self.is_today:
+                label += f", {row['near'].partition(',')[0]}"
+            place = Place(_FACILITY, label, position_of(row), row["id"], note)
             sites[row["id"]] = place
             areas += [] if self._exists(row) else self._areas(row, place)
         quantities, carried = self._quantities(), defaultdict[tuple[str, str], float](float)
@@ -87,16 +123,16 @@ class ModelStory(Story):
         facilities, (low, high) = self.solution["facilities"], self.solution["cost"]
         if high == low:
             return
-        shown = heapq.nlargest(MOST_BARS, facilities, key=lambda row: row["cost"][1])
+        shown, selection = largest(facilities, lambda row: row["cost"][1], "cost")
         series = [
             Bars("At the least", "first", [row["cost"][0] for row in shown]),
             Bars(
                 "Up to this much more", "pale", [row["cost"][1] - row["cost"][0] for row in shown]
             ),
         ]
-        names = [self.label("facilities", row["id"]) for row in shown]
-        note = f"With all data at their low and their high ends.{selection(shown, facilities)}"
-        yield bars("Cost range by facility", note, names, series, stacked=True)
+        names = [self.site_label(row["id"]) for row in shown]
+        note = f"With all data at their low and their high ends.{selection}"
+        yield bars("Cost range by facility", note, names, series, self.money, stacked=True)
 
     def tables(self) -> Iterator[Table]:
         served = Counter(row["facility"] for row in self.solution["assignments"])
@@ -113,7 +149,7 @@ class ModelStory(Story):
                 "Customer": self.label("customers", row["customer"]),
                 "Commodity": row["commodity"],
                 "Facility": self.label("facilities", row["facility"]),
-                "Distance": row["distance"],
+                "Distance": self.length(row["distance"]),
             },
             by="distance",
         )
@@ -121,7 +157,11 @@ class ModelStory(Story):
     def _facility(self, served: Counter[str], row: Json) -> Json:
         cells = self.naming("Facility", "facilities", row["id"])
         cells["Position"] = self._coordinates(row).replace(" ", "\N{NO-BREAK SPACE}")
-        cells |= {"Demands": served[row["id"]], "Volume": row["volume"], "Cost": row["cost"]}
+        cells |= {"Near": row.get("near"), "Demands": served[row["id"]]}
+        cells |= {
+            self.volume.titled("Volume"): row["volume"],
+            self.money.titled("Cost"): row["cost"],
+        }
         for axis in ("x", "y", "lat", "lon"):
             ends = row.get(f"{axis}_range")
             cells[f"Range of {axis}"] = ends and span(ends, 3 if axis in ("lat", "lon") else None)
@@ -132,10 +172,15 @@ class ModelStory(Story):
         return self.instance.get("pessimism", 0.5)
 
     def _exists(self, facility: Json) -> bool:
-        return position_of(self.row("facilities", facility["id"])) is not None
+        return self.is_today or position_of(self.row("facilities", facility["id"])) is not None
+
+    def _named(self, facility: Json) -> str:
+        return f"{shortened(self.site_label(facility['id']), 60)} {self._whereabouts(facility)}"
 
     def _whereabouts(self, facility: Json) -> str:
-        """By a near customer, if it has a name and not a code; else by coordinates."""
+        """By its town; else by a near customer that has a name and not a code; else by position."""
+        if facility.get("near"):
+            return f"near {facility['near']}"
         served = [r for r in self.solution["assignments"] if r["facility"] == facility["id"]]
         if served:
             nearest = min(served, key=lambda row: row["distance"])

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from functools import partial
 
 from app.report.case import links_of
-from app.report.drawing.charts import MOST_BARS, Bars, Chart, bars, selection
+from app.report.drawing.charts import Bars, Chart, bars, largest
 from app.report.drawing.network import Layer, Network
 from app.report.parts import Breakdown, Json, Line, Measure, Table, table
 from app.report.story import CANDIDATE, Story
-from app.report.words import counted, figure, heading
+from app.report.words import counted, heading
 
 _OWN = {"plants": Layer("Your plants", "plant"), "hubs": Layer("Your hubs", "site")}
 _RIVAL = {"plants": Layer("Rival plants", "rival-plant"), "hubs": Layer("Rival hubs", "rival")}
@@ -22,7 +22,10 @@ _MOST_LINES = 10
 
 
 class ModelStory(Story):
-    aim = Measure("Profit")
+    customer = "retailer", "retailers"
+
+    def measure(self, changes: Json | None = None) -> Measure:
+        return Measure("Profit", self.money)
 
     @property
     def _enters(self) -> bool:
@@ -40,27 +43,28 @@ class ModelStory(Story):
     def summary(self) -> list[str]:
         profit, (before, after) = self.solution["entrant_profit"], self._mean_prices()
         if not self._enters:
-            return [f"The mean retail price settles at {figure(after)}."] * (after is not None)
-        verb = "earns" if profit >= 0 else "loses"
-        sentences = [f"Once the market has settled, the entry {verb} {figure(abs(profit))}."]
-        if before is not None and after is not None:
-            sentences.append(
-                f"The mean retail price goes from {figure(before)} to {figure(after)}."
+            return [f"The mean retail price settles at {self.money.text(after)}."] * (
+                after is not None
             )
+        verb = "earns" if profit >= 0 else "loses"
+        money = self.money.text
+        sentences = [f"Once the market has settled, the entry {verb} {money(abs(profit))}."]
+        if before is not None and after is not None:
+            sentences.append(f"The mean retail price goes from {money(before)} to {money(after)}.")
         others = [r for r in self.solution["ranking"] if r["plan"] != self.solution["plan"]]
         if others:
             sentences.append(
-                f"The next best plan's profit is {figure(others[0]['entrant_profit'])}."
+                f"The next best plan's profit is {money(others[0]['entrant_profit'])}."
             )
         return sentences
 
     def figures(self) -> Json:
-        before, after = self._mean_prices()
+        before, after = map(self.money, self._mean_prices())
         if not self._enters:
             sold = sum(row["purchased"] for row in self.solution["after"]["retailers"])
-            return {"Mean retail price": after, "Bought by retailers": sold}
+            return {"Mean retail price": after, "Bought by retailers": self.volume(sold)}
         return {
-            "Profit": self.solution["entrant_profit"],
+            "Profit": self.money(self.solution["entrant_profit"]),
             "Mean retail price before": before,
             "Mean retail price after": after,
         }
@@ -91,10 +95,10 @@ class ModelStory(Story):
             layers |= dict.fromkeys(self.solution["plan"][tier], _OWN[tier])
             places[tier] = self.places(tier, layers.get)
             for row in after[tier]:
-                places[tier][row["id"]].note = f"profit {figure(row['profit'])}"
+                places[tier][row["id"]].note = f"profit {self.money.text(row['profit'])}"
         places["retailers"] = self.places("retailers", lambda _: _RETAILER)
         for row in after["retailers"]:
-            places["retailers"][row["id"]].note = f"price {figure(row['price'])}"
+            places["retailers"][row["id"]].note = f"price {self.money.text(row['price'])}"
         links = links_of(self._trades(), places["plants"], places["hubs"])
         links += links_of(self._trades(), places["hubs"], places["retailers"])
         everything = [place for tier in places.values() for place in tier.values()]
@@ -112,7 +116,7 @@ class ModelStory(Story):
             ranking,
             lambda row: (
                 {tier.title(): self.listing(tier, row["plan"][tier], 10) for tier in _OWN}
-                | {"Profit": row["entrant_profit"]}
+                | {"Profit": self.money(row["entrant_profit"])}
             ),
         )
         for tier in _COLUMNS:
@@ -126,7 +130,7 @@ class ModelStory(Story):
                     heading(end): self.label(self.table_of(lane[end]), lane[end])
                     for end in ("from", "to")
                 }
-                | {"Quantity": lane["quantity"], "Price": lane["price"]}
+                | {"Quantity": self.volume(lane["quantity"]), "Price": self.money(lane["price"])}
             ),
             by="quantity",
         )
@@ -153,14 +157,16 @@ class ModelStory(Story):
         if tier in _OWN:
             cells["Owner"] = "you" if row["id"] in self.solution["plan"][tier] else "rival"
         for field in _COLUMNS[tier]:
-            if before and field in ("price", "profit"):
-                cells[f"{heading(field)} before"] = before.get(row["id"], {}).get(field)
-            cells[heading(field)] = row[field]
+            is_money = field in ("price", "profit")
+            if before and is_money:
+                cells[f"{heading(field)} before"] = self.money(before.get(row["id"], {}).get(field))
+            cells[heading(field)] = (self.money if is_money else self.volume)(row[field])
         return cells
 
     def _change(self, title: str, field: str, by: str, tiers: list[str]) -> Chart:
         members = [(tier, row) for tier in tiers for row in self.solution["after"][tier]]
-        shown = sorted(members, key=lambda member: -member[1][by])[: MOST_BARS - 2]
+        what = "profit" if by == "profit" else "purchases"
+        shown, selection = largest(members, lambda member: member[1][by], what)
         before = {row_id: row for tier in tiers for row_id, row in self._before(tier).items()}
         series = [
             Bars("After entry" if self._enters else "Today", "first", [r[field] for _, r in shown])
@@ -175,4 +181,4 @@ class ModelStory(Story):
             if field == "profit"
             else "What consumers pay."
         )
-        return bars(title, note + selection(shown, members), names, series)
+        return bars(title, note + selection, names, series, self.money)

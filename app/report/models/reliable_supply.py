@@ -4,35 +4,45 @@ from collections import Counter
 from collections.abc import Iterator
 
 from app.report.case import links_of
-from app.report.drawing.charts import (
-    MOST_BARS,
-    Bars,
-    Chart,
-    Dot,
-    Scale,
-    Series,
-    bars,
-    plot,
-    selection,
-)
+from app.report.drawing.charts import Chart, Dot, Scale, Series, plot
 from app.report.drawing.network import Layer, Network
-from app.report.parts import Json, Measure, Table, share, table, written
-from app.report.story import CANDIDATE, Story
-from app.report.words import counted, figure, percent
+from app.report.loads import Load, load_chart
+from app.report.parts import Json, Measure, Table, table, written
+from app.report.story import CANDIDATE, UNSERVED, Story
+from app.report.units import SHARE
+from app.report.words import counted, percent
 
-_MEASURES = {
-    "cost": Measure("Total cost"),
-    "distance": Measure("Total distance"),
-    "reliability": Measure("On-time share", is_share=True),
+_AIMS = {
+    "cost": "least cost",
+    "distance": "least distance, summed over customers whatever their demand",
+    "reliability": "most on time",
+    "weighted_distance": "least mean distance, weighted by demand",
+    "longest_distance": "shortest longest distance",
+    "sites": "fewest depots",
+    "coverage": "most demand served",
 }
-_AIMS = {"cost": "least cost", "distance": "least distance", "reliability": "most on time"}
+_TRADED = ("cost", "distance", "reliability")
 _DEPOT, _CUSTOMER = Layer("Open depots", "site"), Layer("Customers", "customer")
-_UNSERVED = Layer("Not served", "lost")
 
 
 class ModelStory(Story):
+    site = "depot", "depots"
+
+    @property
+    def _objective(self) -> str:
+        return self.instance.get("objective", "cost")
+
     def measure(self, changes: Json | None = None) -> Measure:
-        return _MEASURES[(self.instance | (changes or {})).get("objective") or "cost"]
+        objective = (changes or {}).get("objective", self._objective) or "cost"
+        return {
+            "cost": Measure("Total cost", self.money),
+            "distance": Measure("Total distance", self.length),
+            "reliability": Measure("On-time share", SHARE),
+            "weighted_distance": Measure("Mean distance", self.length),
+            "longest_distance": Measure("Longest distance", self.length),
+            "sites": Measure("Number of depots"),
+            "coverage": Measure("Share of demand served", SHARE),
+        }[objective]
 
     def decision(self) -> str:
         if not (sites := self.solution["plan"]["sites"]):
@@ -40,27 +50,59 @@ class ModelStory(Story):
         return f"Open {counted(len(sites), 'depot')}: {self.listing('sites', sites)}"
 
     def summary(self) -> list[str]:
-        solution = self.solution
-        served = counted(len({flow["to"] for flow in solution["flows"]}), "customer")
-        sentences = [f"The plan costs {figure(solution['cost'])} and serves {served}."]
+        served = counted(len({flow["to"] for flow in self.solution["flows"]}), "customer")
+        cost = self.money.text(self.solution["cost"])
+        return [f"The plan costs {cost} and serves {served}.", *self.remarks()]
+
+    def remarks(self) -> list[str]:
+        solution, objective, sentences = self.solution, self._objective, []
+        reach = self.instance.get("max_distance")
+        within = "" if reach is None else f" within {self.length.text(reach)}"
+        if unserved := solution.get("unserved"):
+            sentences.append(
+                f"It serves {percent(solution['coverage'])} of all demand{within}; the rest is "
+                f"that of {counted(len(unserved), 'customer')}."
+            )
+        elif within and objective in ("sites", "coverage"):
+            sentences.append(f"Every customer is served{within}.")
         if solution["reliability"] is not None:
             sentences.append(f"Expect {percent(solution['reliability'])} of demand on time.")
         if self.result["method"] != "evaluate":
-            sentences.append(f"The aim was the {_AIMS[self.instance.get('objective', 'cost')]}.")
+            sentences.append(f"The aim was the {_AIMS[objective]}{self._on_ties()}.")
         return sentences
 
     def figures(self) -> Json:
-        lengths = [f["distance"] for f in self.solution["flows"] if f["distance"] is not None]
-        return self._three(self.solution) | {"Longest lane": max(lengths, default=None)}
+        measure = self.measure()
+        return {
+            measure.name: measure.unit(self.result["objective"]),
+            "Total cost": self.money(self.solution["cost"]),
+            **self.distances(),
+            "On-time share": SHARE(self.solution["reliability"]),
+        }
+
+    def distances(self) -> Json:
+        """Results of the first release have them only in their flows."""
+        flows = self.solution["flows"]
+        if "mean_distance" in self.solution or not flows or flows[0]["distance"] is None:
+            return super().distances()
+        carried = sum(flow["quantity"] for flow in flows)
+        traveled = sum(flow["quantity"] * flow["distance"] for flow in flows)
+        return {
+            "Mean distance": self.length(traveled / carried if carried else None),
+            "Longest distance": self.length(max(flow["distance"] for flow in flows)),
+        }
 
     def network(self) -> Network:
         flows, opened = self.solution["flows"], set(self.solution["plan"]["sites"])
         served = {flow["to"] for flow in flows}
-        other = _UNSERVED if self.result["reasons"] else _CUSTOMER
+        other = UNSERVED if self.result["reasons"] or self.solution.get("unserved") else _CUSTOMER
         sites = self.places("sites", lambda site: _DEPOT if site in opened else CANDIDATE)
         customers = self.places("customers", lambda one: _CUSTOMER if one in served else other)
         for site in self.solution["sites"]:
-            sites[site["id"]].note = f"load {figure(site['load'])}"
+            sites[site["id"]].note = f"load {self.volume.text(site['load'])}"
+        for row in self.solution.get("unserved") or ():
+            customers[row["id"]].note = f"{self.volume.text(row['quantity'])} not served"
+            customers[row["id"]].size = row["quantity"] * (row["id"] not in served)
         links = links_of(flows, sites, customers)
         return Network([*sites.values(), *customers.values()], links, self.on_earth)
 
@@ -68,8 +110,13 @@ class ModelStory(Story):
         if self.solution.get("frontier") or self.solution.get("steps"):
             fields = [f for f in ("reliability", "distance") if self.solution[f] is not None]
             yield from map(self._trade_off, fields)
-        if self.solution["sites"]:
-            yield self._loads()
+        loads = [
+            Load(self.label("sites", site["id"]), site["load"], self._capacity(site))
+            for site in self.solution["sites"]
+        ]
+        yield from load_chart(
+            "Load by depot", "The mean demand that each serves.", loads, self.volume
+        )
 
     def tables(self) -> Iterator[Table]:
         solution = self.solution
@@ -81,37 +128,50 @@ class ModelStory(Story):
                 self.naming("Depot", "sites", site["id"])
                 | {
                     "Customers": customers[site["id"]],
-                    "Load": site["load"],
-                    "Capacity": self.row("sites", site["id"]).get("capacity"),
-                    "Utilization": share(site["utilization"]),
-                    "Fixed cost": self.row("sites", site["id"]).get("fixed_cost", 0),
+                    "Load": self.volume(site["load"]),
+                    "Capacity": self.volume(self._capacity(site)),
+                    "Utilization": SHARE(site["utilization"]),
+                    "Fixed cost": self.money(self.row("sites", site["id"]).get("fixed_cost", 0)),
                 }
             ),
             by="load",
+        )
+        yield table(
+            "Not served",
+            solution.get("unserved") or [],
+            lambda row: (
+                self.naming("Customer", "customers", row["id"])
+                | {"Quantity": self.volume(row["quantity"])}
+            ),
+            by="quantity",
         )
         yield table("Deliveries", solution["flows"], self._delivery, by="quantity")
         yield table("The frontier", solution.get("frontier") or [], self._point)
         yield table("Greedy steps", solution.get("steps") or [], self._point)
 
+    def _on_ties(self) -> str:
+        if self._objective in _TRADED or self.result["outcome"] != "optimal":
+            return ""
+        is_open = any(warning["code"] == "cheapest_unproved" for warning in self.result["warnings"])
+        return f"; of the plans that are as good, this is the cheapest{' found' * is_open}"
+
+    def _capacity(self, site: Json) -> float | None:
+        return self.row("sites", site["id"]).get("capacity")
+
     def _delivery(self, flow: Json) -> Json:
         return {
             "Customer": self.label("customers", flow["to"]),
             "Depot": self.label("sites", flow["from"]),
-            "Quantity": flow["quantity"],
-            "Distance": flow["distance"],
-            "Transport cost": flow["cost"],
-            "On time": share(flow["on_time_probability"]),
+            "Quantity": self.volume(flow["quantity"]),
+            "Distance": self.length(flow["distance"]),
+            "Transport cost": self.money(flow["cost"]),
+            "On time": SHARE(flow["on_time_probability"]),
         }
 
     def _point(self, point: Json) -> Json:
-        return {"Depots": self.listing("sites", point["plan"]["sites"], 10)} | self._three(point)
-
-    @staticmethod
-    def _three(point: Json) -> Json:
-        return {
-            measure.name: share(point[field]) if measure.is_share else point[field]
-            for field, measure in _MEASURES.items()
-        }
+        measures = {field: self.measure({"objective": field}) for field in _TRADED}
+        figures = {one.name: one.unit(point[field]) for field, one in measures.items()}
+        return {"Depots": self.listing("sites", point["plan"]["sites"], 10)} | figures
 
     def _trade_off(self, field: str) -> Chart:
         def dots(points: list[Json] | None, *, named: bool = False) -> list[Dot]:
@@ -126,7 +186,7 @@ class ModelStory(Story):
                 if point[field] is not None
             ]
 
-        solution, measure = self.solution, _MEASURES[field]
+        solution, measure = self.solution, self.measure({"objective": field})
         notes = []
         if solution.get("frontier"):
             extent = "all the best" if solution.get("frontier_complete") else "some of the best"
@@ -138,16 +198,5 @@ class ModelStory(Story):
             Series("Greedy steps", "second", dots(solution.get("steps"), named=True), "path"),
             Series("This plan", "ink", dots([solution]), "ring"),
         ]
-        title = f"{measure.name} against cost"
-        return plot(title, " ".join(notes), Scale("Total cost"), Scale(*measure), series)
-
-    def _loads(self) -> Chart:
-        sites = sorted(self.solution["sites"], key=lambda site: -site["load"])
-        shown = sites[:MOST_BARS]
-        limits = [self.row("sites", site["id"]).get("capacity") or 0 for site in shown]
-        spare = [max(limit - site["load"], 0) for site, limit in zip(shown, limits, strict=True)]
-        series = [Bars("Load", "first", [site["load"] for site in shown])]
-        series += [Bars("Spare capacity", "pale", spare)] * any(spare)
-        note = "The mean demand that each serves." + selection(shown, sites)
-        names = [self.label("sites", site["id"]) for site in shown]
-        return bars("Load by depot", note, names, series, stacked=True)
+        title, across = f"{measure.name} against cost", Scale("Total cost", self.money)
+        return plot(title, " ".join(notes), across, Scale(*measure), series)

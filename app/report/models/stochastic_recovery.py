@@ -6,18 +6,26 @@ from functools import partial
 from app.report.case import links_of
 from app.report.drawing.charts import Chart, Dot, Scale, Series, plot
 from app.report.drawing.network import Layer, Network
-from app.report.parts import Json, Measure, Table, share, table
+from app.report.parts import Json, Measure, Table, table
 from app.report.story import CANDIDATE, Story
-from app.report.words import counted, figure, percent, span
+from app.report.units import SHARE
+from app.report.words import counted, percent
 
 _TIERS = {"centers": Layer("Open centers", "site"), "plants": Layer("Open plants", "plant")}
 _SOURCE, _LEFT = Layer("Sources", "customer"), Layer("Supply left behind", "lost")
 _ENDS = {"collection": ("sources", "centers"), "transfer": ("centers", "plants")}
 _CHOSEN, _AVERAGES = "This plan", "Plan from averages"
+_SAME_DRAWS = (
+    "All on the same draws, which served to choose among them. This plan's final figures come "
+    "from fresh draws, so they differ a little."
+)
 
 
 class ModelStory(Story):
-    aim = Measure("Expected cost")
+    customer = "source", "sources"
+
+    def measure(self, changes: Json | None = None) -> Measure:
+        return Measure("Expected cost", self.money)
 
     @property
     def _has_penalty(self) -> bool:
@@ -37,13 +45,13 @@ class ModelStory(Story):
         return f"Open {' and '.join(parts) or 'nothing'}"
 
     def summary(self) -> list[str]:
-        cost, tested = figure(self.result["objective"]), self.solution.get("validation")
+        cost, tested = self.money.text(self.result["objective"]), self.solution.get("validation")
         if not tested or not self._varies:
             return [f"The plan costs {cost}."]
         target = self.instance.get("min_service_probability")
         asked = "" if target is None else f" (the target is {percent(target)})"
         sentences = [
-            f"Expect it to cost {cost}{_confidence(tested['mean_cost_ci'])}.",
+            f"Expect it to cost {cost}{self._confidence(tested['mean_cost_ci'])}.",
             f"Tried on {counted(tested['samples'], 'scenario')}, it can collect everything with "
             f"a probability of {percent(tested['service_probability'])}{asked}.",
         ]
@@ -56,10 +64,12 @@ class ModelStory(Story):
     def figures(self) -> Json:
         tested = self.solution["validation"] if self._varies else {}
         return {
-            self.aim.name: self.result["objective"],
-            "Service probability": share(tested.get("service_probability")),
-            "95% of scenarios cost at most": (tested.get("cost_quantiles") or {}).get("p95"),
-            "Fixed cost": self.solution["fixed_cost"],
+            self.measure().name: self.money(self.result["objective"]),
+            "Service probability": SHARE(tested.get("service_probability")),
+            "95% of scenarios cost at most": self.money(
+                (tested.get("cost_quantiles") or {}).get("p95")
+            ),
+            "Fixed cost": self.money(self.solution["fixed_cost"]),
         }
 
     def network(self) -> Network:
@@ -72,7 +82,7 @@ class ModelStory(Story):
             )
             places[tier] = self.places(tier, layers.get)
             for site, load in opened.items():
-                places[tier][site].note = f"takes in {figure(load)}"
+                places[tier][site].note = f"takes in {self.volume.text(load)}"
         links = []
         for tier, (start, end) in _ENDS.items():
             flows = (flow for flow in self.solution["flows"] if flow["tier"] == tier)
@@ -89,9 +99,8 @@ class ModelStory(Story):
                     " A fragile plan looks cheap, as the scenarios that it fails are not costed."
                 )
             yield self._cost_against_service("Cost against service", note, plans)
-        if len(candidates := _costed(self._candidates())) > 2:
-            note = "All on the same draws, which served to choose among them."
-            yield self._cost_against_service("The candidates up close", note, candidates)
+        if len(candidates := _costed(self._candidates())) > 1:
+            yield self._cost_against_service("The candidates", _SAME_DRAWS, candidates)
         # Without a penalty, the plan from averages would be costed on its good days alone.
         roles = (_CHOSEN, _AVERAGES) if self._has_penalty else (_CHOSEN,)
         if spread := [row for row in plans if row["role"] in roles]:
@@ -100,18 +109,21 @@ class ModelStory(Story):
     def tables(self) -> Iterator[Table]:
         for tier in _TIERS:
             yield table(tier.title(), self.solution[tier], partial(self._site, tier), by="load")
-        note = "Other candidates were tried on other draws than this plan's final figures."
-        yield table(
-            "Plans compared",
-            self._plans(),
-            self._comparison,
-            note=note * (len(self._candidates()) > 1),
-        )
+        # Figures from different draws never share a table: chance would reorder the plans.
+        for title, plans, note in (
+            ("Against planning on averages", self._plans(), "Both on the same scenarios."),
+            ("The candidates compared", self._candidates(), _SAME_DRAWS),
+        ):
+            if len(plans) > 1:
+                yield table(title, plans, partial(self._comparison, plans), note=note)
         yield table("Flows at the mean data", self.solution["flows"], self._flow, by="quantity")
         yield table(
             "Left behind at the mean data",
             self.solution["uncollected"],
-            lambda row: self.naming("Source", "sources", row["id"]) | {"Quantity": row["quantity"]},
+            lambda row: (
+                self.naming("Source", "sources", row["id"])
+                | {"Quantity": self.volume(row["quantity"])}
+            ),
             by="quantity",
         )
 
@@ -126,7 +138,6 @@ class ModelStory(Story):
             return []
         solution = self.solution
         rows = [{"role": _CHOSEN, "plan": solution["plan"], "validation": solution["validation"]}]
-        rows += [row for row in self._candidates() if row["role"] != _CHOSEN]
         if averages := solution.get("mean_value"):
             rows.append(averages | {"role": _AVERAGES})
         return rows
@@ -139,7 +150,7 @@ class ModelStory(Story):
         only = "only " * (chance < self.solution["validation"]["service_probability"])
         text = f"For a plan built on averages, that probability is {only}{percent(chance)}"
         return (
-            f"{text} and the cost {figure(tested['mean_cost'])}."
+            f"{text} and the cost {self.money.text(tested['mean_cost'])}."
             if self._has_penalty
             else f"{text}."
         )
@@ -162,45 +173,67 @@ class ModelStory(Story):
             Series(_AVERAGES, "second", dots(_AVERAGES)),
             Series(_CHOSEN, "first", dots(_CHOSEN)),
         ]
-        across = Scale("Probability of collecting everything", is_share=True)
-        return plot(title, note, across, Scale("Mean cost"), series)
+        across = Scale("Probability of collecting everything", SHARE)
+        return plot(title, note, across, Scale("Mean cost", self.money), series)
 
-    @staticmethod
-    def _cost_spread(plans: list[Json]) -> Chart:
+    def _cost_spread(self, plans: list[Json]) -> Chart:
+        money = self.money.text
         series = [
             Series(
                 row["role"],
                 "first" if row["role"] == _CHOSEN else "second",
                 [
-                    Dot(cost, int(key[1:]) / 100, f"{int(key[1:])}% cost at most {figure(cost)}")
+                    Dot(cost, int(key[1:]) / 100, f"{int(key[1:])}% cost at most {money(cost)}")
                     for key, cost in row["validation"]["cost_quantiles"].items()
                 ],
                 "path",
             )
             for row in reversed(plans)
         ]
-        up = Scale("Share of costed scenarios", is_share=True, from_zero=True)
+        up = Scale("Share of costed scenarios", SHARE, from_zero=True)
         note = "The share of scenarios that cost no more than each amount."
-        return plot("How much the cost varies", note, Scale("Total cost"), up, series)
+        return plot("How much the cost varies", note, Scale("Total cost", self.money), up, series)
 
     def _site(self, tier: str, site: Json) -> Json:
         return self.naming(tier[:-1].title(), tier, site["id"]) | {
-            "Load at the mean data": site["load"],
-            "Utilization": share(site["utilization"]),
-            "Fixed cost": self.row(tier, site["id"]).get("fixed_cost", 0),
+            "Load at the mean data": self.volume(site["load"]),
+            "Utilization": SHARE(site["utilization"]),
+            "Fixed cost": self.money(self.row(tier, site["id"]).get("fixed_cost", 0)),
         }
 
-    def _comparison(self, row: Json) -> Json:
+    def _comparison(self, plans: list[Json], row: Json) -> Json:
         tested = row["validation"]
         low, high = map(percent, tested["service_probability_ci"])
         return {
             "Plan": row["role"],
             **{t.title(): self.listing(t, row["plan"].get(t) or (), 10) for t in _TIERS},
-            "Service probability": share(tested["service_probability"]),
+            "Service probability": SHARE(tested["service_probability"]),
             "With 95% confidence": None if low == high else f"{low} to {high}",
-            "Mean cost": tested["mean_cost"],
-            "Standard deviation": tested["sd_cost"],
+            "Mean cost": self.money(tested["mean_cost"]),
+            "Standard deviation": self.money(tested["sd_cost"]),
+            "Why not": self._objection(row, plans),
         }
+
+    def _objection(self, row: Json, plans: list[Json]) -> str | None:
+        """Why a plan was passed over, which matters most where it looks cheaper."""
+        chosen = next((plan["validation"] for plan in plans if plan["role"] == _CHOSEN), None)
+        tested, target = row["validation"], self.instance.get("min_service_probability")
+        if chosen is None or row["plan"] == self.solution["plan"]:
+            return None
+        is_weaker = tested["service_probability"] < chosen["service_probability"]
+        if is_weaker and target is not None and tested["service_probability_ci"][0] < target:
+            is_short = tested["service_probability"] < target
+            return f"{'misses' if is_short else 'may miss'} the target of {percent(target)}"
+        if is_weaker and not self._has_penalty:
+            return "fails more often, and its failures are not costed"
+        if None not in (tested["mean_cost"], chosen["mean_cost"]):
+            return "costs more" if tested["mean_cost"] > chosen["mean_cost"] else None
+        return None
+
+    def _confidence(self, interval: list[float] | None) -> str:
+        if not interval or interval[0] == interval[1]:
+            return ""
+        return f" (with 95% confidence, {self.money.span(interval)} on average)"
 
     def _flow(self, flow: Json) -> Json:
         start, end = _ENDS[flow["tier"]]
@@ -208,16 +241,10 @@ class ModelStory(Story):
             "From": self.label(start, flow["from"]),
             "To": self.label(end, flow["to"]),
             "Stage": flow["tier"],
-            "Quantity": flow["quantity"],
-            "Cost": flow["cost"],
+            "Quantity": self.volume(flow["quantity"]),
+            "Cost": self.money(flow["cost"]),
         }
 
 
 def _costed(plans: list[Json]) -> list[Json]:
     return [row for row in plans if row["validation"]["mean_cost"] is not None]
-
-
-def _confidence(interval: list[float] | None) -> str:
-    if not interval or interval[0] == interval[1]:
-        return ""
-    return f" (with 95% confidence, {span(interval)} on average)"

@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 
 from app.report.document import render_report
 from app.schemas.registry import MODELS
-from tests.pages.cases import PACIFIC, depots_at, many_customers
+from tests.report.cases import PACIFIC, depots_at, many_customers
 from tests.support.jobs import long_job, small_job
 from tests.support.solving import solve
 

@@ -7,7 +7,7 @@ from functools import cache
 import pytest
 
 from app.schemas.registry import MODELS
-from tests.pages.reading import report_of, report_on
+from tests.report.reading import report_of, report_on
 from tests.support.solving import example, solve
 
 MARKUP = "</title></svg><b>'\"&amp;"

@@ -5,8 +5,8 @@ import pytest
 
 from app.report.drawing.frame import Frame
 from app.report.drawing.ground import tile_origin, tiles
-from tests.pages.cases import PACIFIC, depots_at, many_customers
-from tests.pages.reading import report_of, report_on
+from tests.report.cases import PACIFIC, depots_at, many_customers
+from tests.report.reading import report_of, report_on
 from tests.support.solving import example, solve
 
 

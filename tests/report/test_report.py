@@ -1,6 +1,6 @@
 import pytest
 
-from tests.pages.reading import report_of, report_on
+from tests.report.reading import report_of, report_on
 from tests.support.solving import example, solve
 
 REQUEST = example("reliable_supply")

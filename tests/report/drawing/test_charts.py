@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from app.report.drawing.axes import Axis
 from app.report.drawing.charts import Bars, Dot, Scale, Series, bars, plot
 from app.report.drawing.labels import Label, spread
-from tests.pages.reading import Document
+from tests.report.reading import Document
 
 
 @given(st.lists(st.floats(-1e60, 1e60), min_size=1, max_size=4))

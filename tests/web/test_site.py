@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.pages.reading import Document
+from tests.report.reading import Document
 from tests.support.client import Client
 from tests.support.deployment import Deployment
 from tests.support.jobs import small_job
