@@ -6,6 +6,7 @@ from typing import Any, get_args, get_origin
 from pydantic import BaseModel
 
 from app.intake.pair_changes import PairEditor
+from app.intake.scaling import SCALE, scaled
 from app.schemas.faults import Fault, Path, quoted, refuse, suggestion, unknown_id
 from app.schemas.instance import BaseInstance
 from app.schemas.structure import fields_of, mark_of, pair_fields_of, schemas_in, tables_of
@@ -13,9 +14,15 @@ from app.schemas.tables import KeyedBy, RefersTo, Row
 from app.schemas.uncertain import is_distribution
 from app.store.records import Json
 
+_FOUND = ("found_as", "found_by")
+
 
 def apply_changes(schema: type[BaseInstance], base: Json, changes: Json, at: Path) -> Json:
     """`base` is left as it is, and the result shares its unchanged parts."""
+    if SCALE in changes:
+        others = {name: change for name, change in changes.items() if name != SCALE}
+        changed = apply_changes(schema, base, others, at)
+        return scaled(schema, changed, changes[SCALE], (*at, SCALE))
     refuse(_unknown_fields(schema, changes, at))
     tables, pair_fields = tables_of(schema), pair_fields_of(schema)
     data = dict(base)
@@ -68,11 +75,23 @@ def _edit_table(
             own = dict(zip(keys, address, strict=True))
             if any(str(edit.get(key, value)) != value for key, value in own.items()):
                 refuse([Fault(place, "An id cannot change; remove the row and add another.")])
-            by_key[address] = _merged(schema, by_key.get(address, {}), edit | own)
+            by_key[address] = _merged(schema, _moved(by_key.get(address, {}), edit), edit | own)
         else:
             message = f"{name} {quoted(address[-1])} takes an object of fields, or null to go."
             refuse([Fault(place, message)])
     return list(by_key.values())
+
+
+def _moved(row: Json, edit: Json) -> Json:
+    """Without what a new town, postcode or position in the edit makes out of date."""
+    outdated: tuple[str, ...] = ()
+    if edit.get("city") or edit.get("postcode"):
+        outdated = ("lat", "lon", "postcode", "city", "state", *_FOUND)
+    elif "found_by" in row and edit.keys() & {"state", "country"}:
+        outdated = ("lat", "lon", *_FOUND)
+    elif edit.keys() & {"lat", "lon"}:
+        outdated = _FOUND
+    return {name: value for name, value in row.items() if name not in outdated}
 
 
 def _addressed(

@@ -6,11 +6,14 @@ import orjson
 
 from app.intake.changes import apply_changes
 from app.intake.parsing import parse_object
+from app.intake.position_warnings import position_warnings
 from app.schemas.faults import Fault, InvalidInputError, Path, quoted, refuse, suggestion
 from app.schemas.instance import BaseInstance
 from app.schemas.model import Model
 from app.schemas.registry import MODELS
 from app.schemas.requests import DerivedInstanceRequest, instance_request
+from app.schemas.structure import tables_of
+from app.schemas.tables import Row
 from app.schemas.validation import validate
 from app.store.records import InstanceRecord, Json, packed
 
@@ -28,8 +31,24 @@ def read_instance(body: bytes, stored: InstanceRecord | None = None) -> Instance
         return record_of(MODELS[base.model], derived.name, instance)
     model = model_named(data.get("model"))
     request = validate(instance_request(model), data)
-    request.instance.check(("instance",))
-    return record_of(model, request.name, request.instance)
+    return record_of(model, request.name, checked(request.instance, ("instance",)))
+
+
+def checked(instance: BaseInstance, at: Path = ()) -> BaseInstance:
+    """Refuse an unsound instance, and locate the rows that name a town or a postcode."""
+    tables = [name for name, row in tables_of(type(instance)).items() if issubclass(row, Row)]
+    spots = [
+        (table, index)
+        for table in tables
+        for index, row in enumerate(instance.rows(table))
+        if row.is_to_be_located
+    ]
+    if spots and not any(row.x is not None for table in tables for row in instance.rows(table)):
+        from app.intake.locating import located  # slow to import, and seldom needed
+
+        return located(instance, spots, at)
+    instance.check(at)
+    return instance
 
 
 def model_named(name: Any) -> Model:
@@ -49,9 +68,9 @@ def referred(stored: InstanceRecord | None, wanted: str, model: str | None) -> I
 
 
 def record_of(model: Model, name: str | None, instance: BaseInstance) -> InstanceRecord:
-    """For an instance that has passed its `check`."""
+    """For an instance that is `checked`."""
     text = instance.model_dump_json(exclude_unset=True, exclude_none=True).encode()
-    warnings = [warning.model_dump() for warning in instance.warnings()]
+    warnings = [w.model_dump() for w in (*position_warnings(instance), *instance.warnings())]
     return InstanceRecord(model.name, name, instance.sense, warnings, len(text), packed(text))
 
 
@@ -64,12 +83,10 @@ def derive(base: InstanceRecord, changes: Json, at: Path) -> BaseInstance:
     schema = MODELS[base.model].instance
     data = apply_changes(schema, orjson.loads(base.json), changes, at)
     try:
-        instance = validate(schema, data)
-        instance.check()
+        return checked(validate(schema, data))
     except InvalidInputError as refusal:
         faults = [Fault(at + _within(changes, data, f.path), f.message) for f in refusal.faults]
         raise InvalidInputError(faults) from None
-    return instance
 
 
 def _within(changes: Any, data: Any, path: Path) -> Path:

@@ -18,6 +18,7 @@ _CHUNK = 1000
 
 T = TypeVar("T")
 PositionKind = Literal["xy", "latlon"]
+FoundBy = Literal["postcode", "town", "likeliest_town", "postcode_not_town"]
 Status = Annotated[
     Literal["optional", "open", "closed"],
     Field(description="`optional` leaves it to the solver; `open` and `closed` force the choice."),
@@ -72,6 +73,10 @@ class Row(Input):
     """Tells towns of one name apart: a state's or region's name or code."""
     country: PlaceName | None = None
     """The town's or postcode's country, by name or ISO code, if it is not the instance's."""
+    found_as: Name | None = None
+    """The place that the lookup took. The service fills it in."""
+    found_by: FoundBy | None = None
+    """How: `likeliest_town` has a large namesake, and `postcode_not_town` a town elsewhere."""
 
     @field_validator("lat")
     @classmethod
@@ -83,6 +88,11 @@ class Row(Input):
         if self.x is not None or self.y is not None:
             return "xy"
         return "latlon" if self.lat is not None or self.lon is not None else None
+
+    @property
+    def is_to_be_located(self) -> bool:
+        named = (self.postcode and self.postcode.strip()) or (self.city and self.city.strip())
+        return bool(named) and self.position_kind is None
 
 
 class Entry(Input):
