@@ -5,6 +5,8 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+from app.places.nearest import nearest_town
+from app.schemas.interval_location.solution import Solution as GreenfieldSolution
 from app.store.records import packed
 from worker.messages import Costed, Update
 from worker.solvers.toolkit.answer import Answer
@@ -14,7 +16,7 @@ _COSTING_SHARE = 0.1
 
 
 def costed(answer: Answer) -> Costed:
-    solution: Any = answer.solution
+    solution = _with_nearest_towns(answer.solution)
     return Costed(
         objective=None if answer.objective is None else float(answer.objective),
         bound=None if answer.bound is None else float(answer.bound),
@@ -25,6 +27,15 @@ def costed(answer: Answer) -> Costed:
         plan=solution and solution.plan.model_dump(mode="json"),
         solution=solution and packed(solution.model_dump_json().encode()),
     )
+
+
+def _with_nearest_towns(solution: Any) -> Any:
+    """Here, since solvers know no place names."""
+    if not isinstance(solution, GreenfieldSolution) or solution.facilities[0].lat is None:
+        return solution
+    placed: list[Any] = solution.facilities
+    named = [one.model_copy(update={"near": str(nearest_town(one.lat, one.lon))}) for one in placed]
+    return solution.model_copy(update={"facilities": named})
 
 
 class Reporter:

@@ -13,7 +13,7 @@ from starlette.routing import Match
 
 from app.errors import RefusalError
 from app.schemas.faults import Fault, InvalidInputError
-from app.schemas.resources import FieldError, Problem
+from app.schemas.resources import FieldError, Problem, Remedy
 from app.schemas.validation import complaint
 from app.store.database import UNAVAILABLE
 
@@ -42,10 +42,15 @@ def problem(
         status=status,
         code=code,
         detail=detail,
-        errors=faults and [FieldError(pointer=f.pointer, message=f.message) for f in faults],
+        errors=faults and [_field_error(fault) for fault in faults],
     )
     headers = {**_HEADERS.get(status, {}), **(headers or {})}
     return Response(document.model_dump_json(exclude_none=True), status, headers, PROBLEM_JSON)
+
+
+def _field_error(fault: Fault) -> FieldError:
+    choices = [Remedy(label=label, changes=changes) for label, changes in fault.choices]
+    return FieldError(pointer=fault.pointer, message=fault.message, choices=choices or None)
 
 
 def handle_errors(app: FastAPI) -> None:

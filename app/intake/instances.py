@@ -1,5 +1,6 @@
 """Instances: given whole, or derived from a stored one."""
 
+from dataclasses import replace
 from typing import Any
 
 import orjson
@@ -85,7 +86,7 @@ def derive(base: InstanceRecord, changes: Json, at: Path) -> BaseInstance:
     try:
         return checked(validate(schema, data))
     except InvalidInputError as refusal:
-        faults = [Fault(at + _within(changes, data, f.path), f.message) for f in refusal.faults]
+        faults = [replace(f, path=at + _within(changes, data, f.path)) for f in refusal.faults]
         raise InvalidInputError(faults) from None
 
 

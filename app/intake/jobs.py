@@ -7,7 +7,7 @@ from typing import Any
 
 import orjson
 
-from app.intake.instances import model_named, opened, record_of, referred
+from app.intake.instances import checked, model_named, opened, record_of, referred
 from app.intake.parsing import parse_object
 from app.schemas.faults import Fault, quoted, refuse, under
 from app.schemas.instance import BaseInstance
@@ -26,8 +26,7 @@ def read_job(body: bytes, stored: InstanceRecord | None = None) -> NewJob:
     if request.instance is None:
         instance = opened(referred(stored, request.instance_id, model.name))
     else:
-        instance = request.instance
-        instance.check(("instance",))
+        instance = checked(request.instance, ("instance",))
     check_method(model, instance, request)
     source = request.instance_id or record_of(model, request.name, instance)
     return NewJob(model.name, request.name, source, method_of(request), request_hash(data))

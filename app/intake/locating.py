@@ -7,9 +7,18 @@ from pathlib import Path as FilePath
 from typing import Any
 
 from app.places.lookup import Found, Missing, look_up
-from app.places.place import Address, name_of
+from app.places.place import Address, Place, name_of
 from app.places.territories import country_code, country_codes, described
-from app.schemas.faults import Fault, InvalidInputError, Path, quoted, refuse, suggestion, under
+from app.schemas.faults import (
+    Choice,
+    Fault,
+    InvalidInputError,
+    Path,
+    quoted,
+    refuse,
+    suggestion,
+    under,
+)
 from app.schemas.instance import BaseInstance
 from app.schemas.results import listed
 from app.schemas.tables import Row
@@ -45,7 +54,7 @@ def located(instance: BaseInstance, spots: list[Spot], at: Path) -> BaseInstance
         missing = [place for place in places.values() if isinstance(place, Missing)]
         faults = list(_place_faults(instance, rows, missing, file))
     # With stand-ins for the positions, any refusal is about something else.
-    _with(instance, rows, dict.fromkeys(rows, {"lat": 0.0, "lon": 0.0})).check(at)
+    _with(instance, rows, {address: {"lat": 0.0, "lon": 0.0} for address in rows}).check(at)
     try:
         instance.check()
     except InvalidInputError:
@@ -125,4 +134,13 @@ def _question(instance: BaseInstance, missing: Missing, spots: list[Spot]) -> Fa
         kind = "town" if address.city else "postcode"
         hint = f"It may be {offered}. Correct it" if choices else "Correct it"
         message = f"{about} is not a known {kind}{where}. {hint}, or give lat and lon."
-    return Fault((table, index, "city" if address.city else "postcode"), message)
+    remedies = (Choice(described(place), _put_at(place, instance, spots)) for place in choices)
+    return Fault((table, index, "city" if address.city else "postcode"), message, tuple(remedies))
+
+
+def _put_at(place: Place, instance: BaseInstance, spots: list[Spot]) -> dict[str, Any]:
+    changes: dict[str, Any] = defaultdict(dict)
+    fields = _fields(Found(place, "postcode" if place.postcode else "town"))
+    for table, index in spots:
+        changes[table][instance.rows(table)[index].id] = fields
+    return dict(changes)

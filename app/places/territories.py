@@ -36,7 +36,9 @@ def country_codes() -> dict[str, str]:
     return {
         key: code
         for code, country in geonames.table("countries").items()
-        for key in folded_all([code, country["iso3"], country["name"], *_COMMON_NAMES.get(code, ())])
+        for key in folded_all(
+            [code, country["iso3"], country["name"], *_COMMON_NAMES.get(code, ())]
+        )
     }
 
 
@@ -44,7 +46,7 @@ def country_codes() -> dict[str, str]:
 def _translated_countries() -> dict[str, str]:
     import pycountry
 
-    kinds, codes = ("name", "common_name", "official_name"), {}
+    kinds, codes = ("name", "common_name", "official_name"), dict[str, str]()
     for language in ["en", *_LANGUAGES.split()]:
         words = gettext.translation("iso3166-1", pycountry.LOCALES_DIR, [language], fallback=True)
         for country in pycountry.countries:

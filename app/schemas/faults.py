@@ -1,14 +1,22 @@
 """What is wrong with an input, and where."""
 
 from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from itertools import islice
+from typing import Any, NamedTuple
 
 MOST_FAULTS = 50
 _MOST_TO_COMPARE = 2000
 
 Path = tuple[str | int, ...]
+
+
+class Choice(NamedTuple):
+    """One way to mend a fault, as `changes` to the instance."""
+
+    label: str
+    changes: dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -17,6 +25,7 @@ class Fault:
 
     path: Path
     message: str
+    choices: tuple[Choice, ...] = ()
 
     @property
     def pointer(self) -> str:
@@ -40,7 +49,7 @@ def refuse(faults: Iterable[Fault]) -> None:
 
 def under(prefix: Path, faults: Iterable[Fault]) -> Iterator[Fault]:
     """The same faults, seen from the document that holds their value at `prefix`."""
-    return (Fault(prefix + fault.path, fault.message) for fault in faults)
+    return (replace(fault, path=prefix + fault.path) for fault in faults)
 
 
 def quoted(text: object) -> str:

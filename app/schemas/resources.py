@@ -212,6 +212,15 @@ class StudyList(Listing):
     """The studies, without their rows."""
 
 
+class Remedy(Output):
+    """One way to mend a mistake."""
+
+    label: str
+    """What it means, such as a town with its state."""
+    changes: dict[str, Any]
+    """The `changes` to the instance that choose it."""
+
+
 class FieldError(Output):
     """One mistake in a request."""
 
@@ -219,6 +228,8 @@ class FieldError(Output):
     """A JSON Pointer into the body; for a parameter, `/query/name` or `/header/name`."""
     message: str
     """The place, what is wrong and what would be right."""
+    choices: list[Remedy] | None = None
+    """For an ambiguous or unknown place: the likely ones."""
 
 
 class Problem(Output):

@@ -16,6 +16,8 @@ from app.schemas.base import Id, Input, Name, Number, PlaceName
 MAX_ROWS = 1_000_000
 _CHUNK = 1000
 
+IF_GIVEN = Field(exclude_if=lambda value: value is None)
+
 T = TypeVar("T")
 PositionKind = Literal["xy", "latlon"]
 FoundBy = Literal["postcode", "town", "likeliest_town", "postcode_not_town"]
@@ -65,17 +67,17 @@ class Row(Input):
     """Latitude in degrees, with `lon`."""
     lon: Annotated[float, Field(ge=-180, le=180)] | None = None
     """Longitude in degrees, with `lat`."""
-    postcode: PlaceName | None = None
+    postcode: Annotated[PlaceName | None, IF_GIVEN] = None
     """In place of `lat` and `lon`. It is looked up once, when the instance is stored."""
-    city: PlaceName | None = None
+    city: Annotated[PlaceName | None, IF_GIVEN] = None
     """In place of `lat` and `lon`: a town's local or English name."""
-    state: PlaceName | None = None
+    state: Annotated[PlaceName | None, IF_GIVEN] = None
     """Tells towns of one name apart: a state's or region's name or code."""
-    country: PlaceName | None = None
+    country: Annotated[PlaceName | None, IF_GIVEN] = None
     """The town's or postcode's country, by name or ISO code, if it is not the instance's."""
-    found_as: Name | None = None
+    found_as: Annotated[Name | None, IF_GIVEN] = None
     """The place that the lookup took. The service fills it in."""
-    found_by: FoundBy | None = None
+    found_by: Annotated[FoundBy | None, IF_GIVEN] = None
     """How: `likeliest_town` has a large namesake, and `postcode_not_town` a town elsewhere."""
 
     @field_validator("lat")

@@ -15,7 +15,7 @@ from app.files.reading.sheets import Place, Sheet
 from app.files.reading.sources import SETTINGS, find_sources, mapped
 from app.files.reading.uploads import Opener, Upload
 from app.files.shapes import shape_of
-from app.intake.instances import model_named, record_of
+from app.intake.instances import checked, model_named, record_of
 from app.schemas.faults import Fault, InvalidInputError, quoted, refuse
 from app.schemas.instance import BaseInstance
 from app.schemas.model import Model
@@ -94,11 +94,11 @@ def _no_table(name: str, place: Place | None, catalog: Catalog) -> Fault:
 
 def _checked(fields: Fields) -> BaseInstance:
     try:
-        instance = validate(fields.schema, {k: v for k, v in fields.data.items() if v is not None})
-        instance.check()
+        given = {name: value for name, value in fields.data.items() if value is not None}
+        return checked(validate(fields.schema, given))
     except InvalidInputError as refusal:
-        raise InvalidInputError([_located(fields, fault) for fault in refusal.faults]) from None
-    return instance
+        faults = [replace(_located(fields, f), choices=f.choices) for f in refusal.faults]
+        raise InvalidInputError(faults) from None
 
 
 def _located(fields: Fields, fault: Fault) -> Fault:

@@ -7,25 +7,23 @@ from pydantic import Field
 from app.schemas.base import Input, Name, Number, Output
 from app.schemas.intervals import TWO_ENDS
 from app.schemas.service_levels import ServiceFigures
-from app.schemas.tables import FilledTable, Row
+from app.schemas.tables import IF_GIVEN, FilledTable, Row
 
 Ends = Annotated[list[float], TWO_ENDS]
-
-_IF_GIVEN = Field(exclude_if=lambda value: value is None)
 
 
 class Placement(Row):
     """Where one facility stands."""
 
-    name: Annotated[Name | None, _IF_GIVEN] = None
+    name: Annotated[Name | None, IF_GIVEN] = None
     """A label for people."""
-    x: Annotated[Number | None, _IF_GIVEN] = None
+    x: Annotated[Number | None, IF_GIVEN] = None
     """Position on a plane, with `y`."""
-    y: Annotated[Number | None, _IF_GIVEN] = None
+    y: Annotated[Number | None, IF_GIVEN] = None
     """Position on a plane, with `x`."""
-    lat: Annotated[Number | None, _IF_GIVEN] = None
+    lat: Annotated[Number | None, IF_GIVEN] = None
     """Latitude in degrees, with `lon`."""
-    lon: Annotated[float | None, Field(ge=-180, le=180), _IF_GIVEN] = None
+    lon: Annotated[float | None, Field(ge=-180, le=180), IF_GIVEN] = None
     """Longitude in degrees, with `lat`."""
 
 
@@ -41,13 +39,13 @@ class PlacedFacility(Output):
 
     id: str
     """The facility."""
-    x: Annotated[float | None, _IF_GIVEN] = None
+    x: Annotated[float | None, IF_GIVEN] = None
     """Its position on a plane, with `y`."""
-    y: Annotated[float | None, _IF_GIVEN] = None
+    y: Annotated[float | None, IF_GIVEN] = None
     """Its position on a plane, with `x`."""
-    lat: Annotated[float | None, _IF_GIVEN] = None
+    lat: Annotated[float | None, IF_GIVEN] = None
     """Its latitude, with `lon`."""
-    lon: Annotated[float | None, _IF_GIVEN] = None
+    lon: Annotated[float | None, IF_GIVEN] = None
     """Its longitude, with `lat`."""
     near: str | None = None
     """The nearest town, where positions are `lat` and `lon`."""
