@@ -18,7 +18,6 @@ from worker.solvers.reliable_supply.methods.exact import optimize
 from worker.solvers.reliable_supply.methods.job import Job
 from worker.solvers.reliable_supply.network import Network
 from worker.solvers.reliable_supply.problem import Figure, Problem, allowed
-from worker.solvers.reliable_supply.search.mip.builder import ROW_SIZE, confirmed
 from worker.solvers.reliable_supply.search.mip.lane_model import margin_cuts
 from worker.solvers.toolkit.arrays import Floats, Ints
 from worker.solvers.toolkit.highs import run_pulp
@@ -28,21 +27,23 @@ def milp(job: Job) -> None:
     problem, control = job.problem, job.control
     _save_a_first_plan(job)
     control.progress("building the model")
-    model = _Formulation(problem, job.loss)
+    model = _Formulation(problem)
     for _ in model.build():
         if control.should_stop():
             return
     control.progress("branching")
-    settings = (
-        control,
-        job.options.gap,
-        lambda values: job.offer(model.network(values)),
-        lambda bound: job.prove(bound * model.unit if bound < np.inf else -np.inf),
-    )
     while not control.should_stop():
-        run = run_pulp(model.lp, *settings)
-        run = confirmed(run, model.lp.solverModel, *settings)
-        job.prove(run.bound * model.unit)
+        # Well above the known plan, so that HiGHS finds its own. It sets the scale.
+        cutoff = job.loss + abs(job.loss) / 100 if job.loss else np.inf
+        run = run_pulp(
+            model.lp,
+            control,
+            job.options.gap,
+            lambda values: job.offer(model.network(values)),
+            job.prove,
+            cutoff=cutoff,
+        )
+        job.prove(run.bound)
         if run.values is None:
             return
         job.offer(network := model.network(run.values))
@@ -61,15 +62,11 @@ def _save_a_first_plan(job: Job) -> None:
 
 
 class _Formulation:
-    def __init__(self, problem: Problem, known_loss: float) -> None:
+    def __init__(self, problem: Problem) -> None:
         self.problem, self.lp = problem, pulp.LpProblem("reliable_supply")
         self._site, self._customer = np.nonzero(problem.usable)
         self._x: list[pulp.LpVariable] = []
         self._y: list[pulp.LpVariable] = []
-        # HiGHS's tolerances are absolute, so a plan's loss is made about a million units.
-        sizes = np.abs(self._losses(problem.objective))
-        typical = np.median(sizes[sizes > 0]) * len(problem.demand) if sizes.any() else 1.0
-        self.unit = float(abs(known_loss) if 0 < abs(known_loss) < np.inf else typical) / 1e6
 
     def build(self) -> Iterator[None]:
         """It pauses often, since a large model takes minutes."""
@@ -89,31 +86,23 @@ class _Formulation:
         for lanes in serving:
             lp += pulp.lpSum(lanes) == 1
             yield
-        lp += self._total(problem.objective, self.unit)
+        lp += self._total(problem.objective)
         for figure, limit in problem.limits.items():
-            unit = (abs(limit) or np.abs(self._losses(figure)).max() / 1e6 or 1) / ROW_SIZE
-            lp += self._total(figure, unit) <= limit / unit
+            lp += self._total(figure) <= limit
         lp += pulp.lpSum(self._x) >= problem.fewest
         lp += pulp.lpSum(self._x) <= problem.most
 
-    def _losses(self, figure: Figure) -> Floats:
+    def _total(self, figure: Figure) -> pulp.LpAffineExpression:
         lanes = self.problem.lane_loss(figure, self._site, self._customer)
-        return np.append(lanes, self.problem.site_loss(figure))
-
-    def _total(self, figure: Figure, unit: float) -> pulp.LpAffineExpression:
-        weights = np.minimum(self._losses(figure) / unit, 1e13).tolist()
+        weights = np.append(lanes, self.problem.site_loss(figure)).tolist()
         return pulp.LpAffineExpression(zip([*self._y, *self._x], weights, strict=True))
 
     def _lanes_of(self, site: int) -> Ints:
         return np.arange(*np.searchsorted(self._site, [site, site + 1]))
 
     def _limit_load(self, site: int, weights: Floats) -> None:
-        capacity = self.problem.capacity[site]
-        unit = (capacity or weights.max() / 1e6 or 1) / ROW_SIZE
-        terms = (
-            (self._y[k], min(weights[self._customer[k]] / unit, 1e13)) for k in self._lanes_of(site)
-        )
-        self.lp += pulp.LpAffineExpression(terms) <= capacity / unit * self._x[site]
+        terms = ((self._y[k], weights[self._customer[k]]) for k in self._lanes_of(site))
+        self.lp += pulp.LpAffineExpression(terms) <= self.problem.capacity[site] * self._x[site]
 
     def cut_off(self, network: Network) -> bool:
         """Rule out a plan that HiGHS took for allowed. False if there is no way to."""

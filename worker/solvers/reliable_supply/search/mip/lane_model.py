@@ -9,14 +9,9 @@ from worker.solvers.reliable_supply.search.incumbent import Incumbent
 from worker.solvers.reliable_supply.search.lagrangian.relaxation import Relaxation
 from worker.solvers.reliable_supply.search.lanes import CLOSED, OPEN, States
 from worker.solvers.reliable_supply.search.location import ROOM, Location
-from worker.solvers.reliable_supply.search.mip.builder import (
-    ROW_SIZE,
-    Rows,
-    branch,
-    objective_scale,
-    site_bounds,
-)
+from worker.solvers.reliable_supply.search.mip.builder import branch, site_bounds
 from worker.solvers.toolkit.arrays import Bools, Floats, Ints
+from worker.solvers.toolkit.program import Rows
 
 
 def worthwhile_lanes(relaxation: Relaxation, cutoff: float) -> Bools:
@@ -53,14 +48,12 @@ def solve_lanes(
     if not usable.any(axis=1).all():
         return True
     model = _LaneModel(best, usable, state)
-    if nodes:
-        model.highs.setOptionValue("mip_max_nodes", nodes)
     while True:
-        run = branch(best, model.highs, model.scale, model.take, whole_problem)
+        run = branch(best, model.program, model.take, whole_problem, nodes, **model.options)
         if run.status != "optimal" or run.values is None:
             return run.status == "infeasible"
         last = model.network(run.values)
-        if best.location.allows(last) or run.bound * model.scale >= best.cutoff:
+        if best.location.allows(last) or run.bound >= best.cutoff:
             return True
         if best.control.should_stop() or not model.cut_off(last):
             return False
@@ -85,14 +78,13 @@ class _LaneModel:
         self._customer, self._site = np.nonzero(usable)
         self._column = m + np.arange(len(self._site))
         self._refused: list[Network] = []
-        self._strict = False
+        self.options: dict[str, float] = {}
         cost = np.append(location.fixed * (state != CLOSED), location.cost[usable])
-        self.scale = objective_scale(best, cost)
         self._ranking = _ranking(location, self._customer, self._site)
         whole = not location.split and self._ranking is None
         integer = np.append(np.ones(m, dtype=bool), np.full(len(self._site), whole))
         bounds = site_bounds(state, np.ones(len(self._site)))
-        self.highs = self._rows(location, state).model(cost / self.scale, bounds, integer)
+        self.program = self._rows(location, state).program(cost, bounds, integer)
 
     def _rows(self, location: Location, state: States) -> Rows:
         customer, site, column = self._customer, self._site, self._column
@@ -105,15 +97,13 @@ class _LaneModel:
         if location.capacitated:
             limited = np.flatnonzero(np.isfinite(location.capacity))
             lanes = np.flatnonzero(np.isfinite(location.capacity[site]))
-            size = np.where(location.capacity > 0, location.capacity, location.weight.max())
-            loads = location.weight[customer[lanes]] / size[site[lanes]] * ROW_SIZE
-            room = np.where(location.capacity[limited] > 0, -ROW_SIZE, 0.0)
+            loads, room = location.weight[customer[lanes]], -location.capacity[limited]
             terms = (site[lanes], column[lanes], loads), (limited, limited, room)
             rows.add(len(state), -np.inf, 0, *terms)
         for limit in location.limits:
-            most = ROW_SIZE * (1 if location.split else 1 + limit.rounding)
-            lane_term = 0, column, limit.lane[customer, site] * ROW_SIZE
-            site_term = 0, sites, limit.site * (state != CLOSED) * ROW_SIZE
+            most = 1 if location.split else 1 + limit.rounding
+            lane_term = 0, column, limit.lane[customer, site]
+            site_term = 0, sites, limit.site * (state != CLOSED)
             rows.add(1, -np.inf, most, lane_term, site_term)
         return rows
 
@@ -145,8 +135,7 @@ class _LaneModel:
             self._add_row(np.arange(len(signs)), signs, last.is_open.sum() - 1)
             return True
         if location.split:
-            self.highs.setOptionValue("mip_feasibility_tolerance", 1e-10)
-            was_strict, self._strict = self._strict, True
+            was_strict, self.options = bool(self.options), {"mip_feasibility_tolerance": 1e-10}
             return not was_strict
         used = last.site[self._customer] == self._site
         groups = [used & (self._site == i) for i in np.flatnonzero(location.overloaded(last))]
@@ -158,4 +147,4 @@ class _LaneModel:
         return True
 
     def _add_row(self, columns: Ints, values: Floats, most: float) -> None:
-        self.highs.addRow(-np.inf, float(most), len(columns), columns.astype(np.int32), values)
+        self.program = self.program.with_row(columns, values, most)

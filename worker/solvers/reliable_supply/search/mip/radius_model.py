@@ -13,13 +13,9 @@ import numpy as np
 from worker.solvers.reliable_supply.search.heuristics.construction import Planner
 from worker.solvers.reliable_supply.search.lagrangian.relaxation import Relaxation
 from worker.solvers.reliable_supply.search.lanes import CLOSED, Lanes
-from worker.solvers.reliable_supply.search.mip.builder import (
-    Rows,
-    branch,
-    objective_scale,
-    site_bounds,
-)
+from worker.solvers.reliable_supply.search.mip.builder import branch, site_bounds
 from worker.solvers.toolkit.arrays import Bools, Floats
+from worker.solvers.toolkit.program import Rows
 
 
 def level_starts(lanes: Lanes) -> Bools:
@@ -52,14 +48,11 @@ def solve_levels(planner: Planner, rest: Relaxation, nodes: int | None = None) -
     rows.add(1, rest.sites.fewest, location.most, (0, np.arange(m), 1.0))
     affordable = rise < best.cutoff
     costs = np.append(location.fixed * (state != CLOSED), np.where(affordable, rise, 0))
-    scale = objective_scale(best, costs)
     bounds = site_bounds(state, affordable.astype(float))
-    highs = rows.model(costs / scale, bounds, np.arange(len(costs)) < m)
-    highs.changeObjectiveOffset((cost[first].sum() + lanes.fallback[counts == 0].sum()) / scale)
-    if nodes:
-        highs.setOptionValue("mip_max_nodes", nodes)
+    offset = cost[first].sum() + lanes.fallback[counts == 0].sum()
+    program = rows.program(costs, bounds, np.arange(len(costs)) < m, offset)
 
     def take(values: Floats) -> None:
         planner.assign(values[:m] > 0.5)
 
-    return branch(best, highs, scale, take, whole_problem=True).status != "unfinished"
+    return branch(best, program, take, True, nodes).status != "unfinished"
