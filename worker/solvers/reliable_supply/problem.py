@@ -7,7 +7,7 @@ whole. `nearest_distance`, `best_site` and `movable` search the lanes of either 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal, cast
+from typing import Any, cast
 
 import numpy as np
 from scipy.special import ndtri
@@ -15,13 +15,15 @@ from scipy.special import ndtri
 from app.schemas.geometry import distances
 from app.schemas.pairs import MAX_PAIRS, pair_matrix
 from app.schemas.reliable_supply import Instance
+from app.schemas.reliable_supply.instance import Objective
 from worker.solvers.reliable_supply.network import ROUNDING, Network
 from worker.solvers.reliable_supply.positions import Computed, Positions, Tariff
 from worker.solvers.reliable_supply.reliability import on_time
 from worker.solvers.toolkit import uncertain
 from worker.solvers.toolkit.arrays import Bools, Floats, Ints
 
-Figure = Literal["cost", "distance", "reliability"]
+Figure = Objective
+"""All are sums over lanes and sites, except `longest_distance`."""
 
 LIMIT_NAMES: dict[Figure, str] = {
     "cost": "max_cost",
@@ -32,7 +34,7 @@ LIMIT_NAMES: dict[Figure, str] = {
 
 def sign(figure: Figure) -> int:
     """A figure times this is its loss: lower is better."""
-    return -1 if figure == "reliability" else 1
+    return -1 if figure in ("reliability", "coverage") else 1
 
 
 def allowed(limit: Any) -> Any:
@@ -45,6 +47,7 @@ class Problem:
     """The limits are fields, so that `replace` gives a stricter or a looser problem."""
 
     instance: Instance
+    objective: Figure
     demand: Floats
     spread: Floats
     """z(capacity_confidence)² times the variance of demand."""
@@ -66,10 +69,8 @@ class Problem:
     """On each figure's loss."""
     positions: Positions | None = None
     """Only where the lane tables are computed. Such a problem has no capacities or limits."""
-
-    @property
-    def objective(self) -> Figure:
-        return self.instance.objective
+    outside: bool = False
+    """The last site is none of the instance's: it takes the demand that is not served."""
 
     @property
     def split(self) -> bool:
@@ -77,7 +78,7 @@ class Problem:
 
     @property
     def figures(self) -> list[Figure]:
-        """Those that the data allows."""
+        """Those of cost, distance and reliability that the data allows."""
         return list(LIMIT_NAMES)[: 1 + (self.distance is not None) + (self.on_time is not None)]
 
     @cached_property
@@ -103,14 +104,18 @@ class Problem:
             loss = self.unit_cost[site, customer] + handling[site, customer]
             loss *= self.demand[customer]
             return loss
-        values = self.distance if figure == "distance" else self.on_time
+        if figure in ("sites", "coverage"):
+            serves = np.arange(len(self.forced)) < len(self.instance.sites)
+            counted = np.broadcast_to(serves[:, None] & (figure == "coverage"), self.lanes.shape)
+            return counted[site, customer] * -self.demand_share[customer]
+        values = self.on_time if figure == "reliability" else self.distance
         assert values is not None, "the schema asks for the data of every figure in use"
-        if figure == "distance":
+        if figure in ("distance", "longest_distance"):
             return values[site, customer]
-        return values[site, customer] * -self.demand_share[customer]
+        return values[site, customer] * (sign(figure) * self.demand_share[customer])
 
     def site_loss(self, figure: Figure) -> Floats:
-        return self.fixed_cost * (figure == "cost")
+        return self.fixed_cost * (figure == "cost") + (figure == "sites")
 
     def tariff(self, figure: Figure) -> Tariff:
         """With `positions`: what ranks a customer's lanes as their loss does."""
@@ -154,8 +159,11 @@ class Problem:
         return network.without_idle_sites(self.forced, self.fewest, self.fixed_cost)
 
     def loss(self, figure: Figure, network: Network) -> float:
-        lanes = self.lane_loss(figure, network.site, network.customer) @ network.share
-        return max(float(self.site_loss(figure)[network.is_open].sum() + lanes), -1.0)
+        lanes = self.lane_loss(figure, network.site, network.customer)
+        if figure == "longest_distance":
+            return float(lanes.max(initial=0))
+        sites = self.site_loss(figure)[network.is_open].sum()
+        return max(float(sites + lanes @ network.share), -1.0)
 
 
 def build(instance: Instance) -> Problem:
@@ -170,6 +178,7 @@ def build(instance: Instance) -> Problem:
     limits = {figure: getattr(instance, name) for figure, name in LIMIT_NAMES.items()}
     return Problem(
         instance=instance,
+        objective=instance.objective,
         demand=np.array([uncertain.mean(c.demand) for c in customers], dtype=float),
         spread=ndtri(instance.capacity_confidence) ** 2 * variance,
         fixed_cost=np.array([site.fixed_cost for site in sites], dtype=float),

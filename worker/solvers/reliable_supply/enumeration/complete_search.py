@@ -20,6 +20,8 @@ def best_of_few(problem: Problem, figure: Figure) -> list[Network] | None:
     """The best plan, if there is any. None if the problem is not tiny."""
     if problem.lanes.size > _FEW_LANES or len(problem.fixed_cost) > 8:
         return None
+    if not {figure, *problem.limits} <= set(LIMIT_NAMES):
+        return None
     plans = _enumerate(problem, list(LIMIT_NAMES).index(figure), _LITTLE_WORK)
     return plans and [first_by(problem, figure, plans)]
 

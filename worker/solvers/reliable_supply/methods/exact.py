@@ -21,6 +21,7 @@ from worker.solvers.toolkit.control import Control
 
 Weights = Mapping[Figure, float]
 _ALL = slice(None)
+_LEAST_BUDGET = 1e-13  # of a limit; less is left over from rounding
 
 
 @dataclass(frozen=True)
@@ -100,11 +101,13 @@ def _location(problem: Problem, weights: Weights, limits: Weights) -> Location |
     if not problem.usable.any(axis=0).all():
         return None
     # A site that costs nothing needs no branching, unless the number of sites is limited.
-    free = (problem.fixed_cost == 0) & (problem.most >= np.count_nonzero(~problem.closed))
+    fixed = np.sum([weight * problem.site_loss(f) for f, weight in weights.items()], axis=0)
+    costless = (problem.fixed_cost == 0) & (fixed == 0)
+    free = costless & (problem.most >= np.count_nonzero(~problem.closed))
     state = np.select([problem.closed, problem.forced | free], [CLOSED, OPEN], FREE)
     location = Location(
         cost=_lane_losses(problem, weights),
-        fixed=problem.fixed_cost * weights.get("cost", 0.0),
+        fixed=fixed,
         demand=problem.demand,
         spread=problem.spread,
         capacity=problem.capacity,
@@ -129,7 +132,8 @@ def _with_limit(
 ) -> Location | None:
     """The limit is counted from the least that any plan uses, which keeps its row well scaled.
 
-    Lanes and sites that would break it on their own are taken out, in place.
+    Lanes and sites that would break it on their own are taken out, in place. Under `split` those
+    are the lanes that could carry no more of their customer than a rounding error.
     """
     lane, site = _lane_losses(problem, {figure: 1.0}), problem.site_loss(figure)
     least = lane.min(axis=1)
@@ -141,7 +145,8 @@ def _with_limit(
         return None
     location.state[site > most] = CLOSED
     location.cost[:, location.state == CLOSED] = np.inf
-    location.cost[lane > most * (1e9 if problem.split else 1)] = np.inf
+    shareable = problem.split and budget > _LEAST_BUDGET * abs(limit)
+    location.cost[lane > (most / ROUNDING if shareable else most)] = np.inf
     lane[np.isinf(location.cost)], site[site > most] = 0, 0
     if lane.max(axis=1).sum() + site.sum() <= most:
         return location
