@@ -9,6 +9,8 @@ T = TypeVar("T")
 
 def uncollected(work: Callable[..., T], *arguments: Any) -> T:
     """For a process that does one thing at a time. Saves a third of reading a large instance."""
+    if not gc.isenabled():
+        return work(*arguments)
     gc.disable()
     try:
         return work(*arguments)

@@ -1,17 +1,19 @@
 """The town by which to describe a position."""
 
+import re
 from functools import cache, lru_cache
 
 import numpy as np
 
 from app.places import geonames
 from app.places.place import Place
-from app.places.towns import place_of
+from app.places.towns import place_fields
 from app.schemas.geometry import Floats, unit_vectors
 from app.schemas.units import EARTH_RADIUS_KM
 
 _LEAST_POPULATION = 5000  # smaller towns tell a reader little, and take longer to load
 _PEOPLE_PER_KM2 = 4000
+_DISTRICT = re.compile(r"\d|kerület")  # Paris 04, Budapest XI. kerület
 
 
 @lru_cache(20_000)
@@ -28,7 +30,12 @@ def nearest_town(lat: float, lon: float) -> Place:
 
 @cache
 def _towns() -> tuple[list[Place], Floats, Floats]:
-    towns = [place_of(town) for batch in geonames.town_batches(_LEAST_POPULATION) for town in batch]
+    towns = [
+        Place(*place_fields(town))
+        for batch in geonames.town_batches(_LEAST_POPULATION)
+        for town in batch
+        if not _DISTRICT.search(town["name"])
+    ]
     lat, lon, people = np.array([(town.lat, town.lon, town.population) for town in towns]).T
     radii = np.sqrt(np.maximum(people, 1) / (np.pi * _PEOPLE_PER_KM2)) / EARTH_RADIUS_KM
     return towns, unit_vectors(lat, lon), radii

@@ -10,7 +10,7 @@ from pathlib import Path
 from statistics import fmean
 
 from app.places.place import Place
-from app.places.spelling import folded_all
+from app.places.spelling import folded
 
 _US_CODE = re.compile(r"(\d{3,5})(?:[- +]+\d{4})?|(\d{3,5})\d{4}")
 _COUNTRY_PREFIX = re.compile(r"^[A-Z]{1,2}-(?=\d{4,5}$)")
@@ -76,10 +76,9 @@ def _zip_codes() -> dict[str, Place]:
 
 @cache
 def _postal_towns() -> dict[str, list[Place]]:
-    places = list(_zip_codes().values())
     parts = defaultdict(list)
-    for key, place in zip(folded_all([place.name for place in places]), places, strict=True):
-        parts[key, place.region].append(place)
+    for place in _zip_codes().values():
+        parts[folded(place.name), place.region].append(place)
     towns = defaultdict(list)
     for (key, _), same in parts.items():
         towns[key].append(_middle(same)._replace(postcode=""))

@@ -11,7 +11,7 @@ import orjson
 
 from app.places import geonames
 from app.places.place import Place
-from app.places.spelling import folded, folded_all
+from app.places.spelling import folded
 
 _COMMON_NAMES = {
     "GB": ("UK", "U.K.", "Great Britain", "England", "Scotland", "Wales", "Northern Ireland"),
@@ -36,8 +36,8 @@ def country_codes() -> dict[str, str]:
     return {
         key: code
         for code, country in geonames.table("countries").items()
-        for key in folded_all(
-            [code, country["iso3"], country["name"], *_COMMON_NAMES.get(code, ())]
+        for key in map(
+            folded, [code, country["iso3"], country["name"], *_COMMON_NAMES.get(code, ())]
         )
     }
 
@@ -51,7 +51,7 @@ def _translated_countries() -> dict[str, str]:
         words = gettext.translation("iso3166-1", pycountry.LOCALES_DIR, [language], fallback=True)
         for country in pycountry.countries:
             names = [words.gettext(dict(country)[kind]) for kind in kinds if kind in dict(country)]
-            codes |= dict.fromkeys(folded_all(names), country.alpha_2)
+            codes |= dict.fromkeys(map(folded, names), country.alpha_2)
     return codes
 
 
@@ -74,14 +74,16 @@ def described(place: Place) -> str:
 def _region_codes(country: str) -> dict[str, str]:
     """By English name, and through it by the ISO code and local name."""
     names = _region_names(country)
-    codes = dict(zip(folded_all(list(names.values())), names, strict=True))
+    codes = dict(zip(map(folded, names.values()), names, strict=True))
     if country != "US":
         import pycountry
 
         english = gettext.translation("iso3166-2", pycountry.LOCALES_DIR, ["en"], fallback=True)
         for region in pycountry.subdivisions.get(country_code=country) or ():
             local = region.name.partition(" [")[0]
-            keys = folded_all([english.gettext(region.name), local, region.code, region.code[3:]])
+            keys = [
+                *map(folded, [english.gettext(region.name), local, region.code, region.code[3:]])
+            ]
             if code := codes.get(keys[0]) or codes.get(keys[1]):
                 codes = dict.fromkeys(keys, code) | codes
     return {code.lower(): code for code in names if code.isalpha()} | codes
