@@ -13,7 +13,7 @@ from app.api.errors import handle_errors
 from app.api.observe import Observe
 from app.api.openapi import document
 from app.api.responses import refuses
-from app.api.routes import downloads, health, instances, jobs, models, studies
+from app.api.routes import comparisons, downloads, health, instances, jobs, models, studies
 from app.bundle import VERSION
 from app.service import Service
 
@@ -52,7 +52,7 @@ def create_app(service: Service) -> FastAPI:
     )
     app.state.service = service
     app.include_router(health.router)
-    for resource in (jobs, downloads, models, instances, studies):
+    for resource in (jobs, downloads, comparisons, models, instances, studies):
         app.include_router(resource.router, prefix="/v1", responses=refuses(401, 403, 422, 503))
     handle_errors(app)
     app.add_middleware(Access, settings=service.settings)

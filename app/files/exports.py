@@ -4,6 +4,7 @@ from typing import Literal
 
 import orjson
 
+from app.files.writing.comparison_tables import comparison_tabs
 from app.files.writing.csv_zip import csv_zip
 from app.files.writing.geojson import feature_collection
 from app.files.writing.instance_book import instance_tabs
@@ -13,6 +14,10 @@ from app.schemas.registry import MODELS
 from app.store.records import InstanceRecord
 
 ResultFormat = Literal["json", "xlsx", "csv", "geojson", "html"]
+
+ComparisonFormat = Literal["json", "xlsx", "html"]
+Finished = tuple[bytes, InstanceRecord, str | None]
+"""A job's result, instance and name."""
 
 NEEDS_INSTANCE = ("geojson", "html")
 EXTENSIONS: dict[ResultFormat, str] = {
@@ -57,3 +62,18 @@ def result_file(
     from app.report.document import render_report  # slow to import, and seldom needed
 
     return render_report(result, orjson.loads(instance.json), name, tile_url).encode()
+
+
+def comparison_file(
+    kind: ComparisonFormat, job: Finished, other: Finished, tile_url: str | None
+) -> bytes:
+    from app.report.comparison import compare  # slow to import, and seldom needed
+    from app.report.document import Side, render_comparison
+
+    sides = [Side(orjson.loads(r), orjson.loads(i.json), name) for r, i, name in (job, other)]
+    if kind == "html":
+        return render_comparison(sides[0], sides[1], tile_url).encode()
+    comparison = compare(*sides)
+    if kind == "json":
+        return comparison.model_dump_json().encode()
+    return workbook(comparison_tabs(comparison, sides[0].instance))

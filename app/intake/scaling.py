@@ -1,17 +1,21 @@
 """The change `scale`, which multiplies a field, a column, or a part of a column's objects."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from pydantic import BaseModel
+from pydantic.fields import FieldInfo
 
 from app.schemas.base import LARGEST_NUMBER
 from app.schemas.faults import Fault, InvalidInputError, Path, quoted, suggestion
 from app.schemas.instance import BaseInstance
 from app.schemas.structure import fields_of, schemas_in, tables_of
-from app.schemas.uncertain import is_distribution
 from app.store.records import Json
 
 SCALE = "scale"
+
+_SHAPES = {"distribution": ("weights",), "curve": ("elasticity", "spread"), "power": ("exponent",)}
+"""By a field that tells the kind of object: those that say its shape, and not its size."""
 
 
 def scaled(schema: type[BaseInstance], data: Json, factors: Any, at: Path) -> Json:
@@ -23,11 +27,11 @@ def scaled(schema: type[BaseInstance], data: Json, factors: Any, at: Path) -> Js
         if type(factor) not in (int, float) or not 0 <= factor <= LARGEST_NUMBER:
             raise _refused(place, f"The factor for {quoted(name)} must be a number, 0 or more.")
         path = name.split(".")
-        _check_path([schema], path, place)
+        fields = list(_fields_along([schema], path, place))
         if len(path) == 1 and name in tables_of(schema):
             raise _refused(place, f"{name} is a table; name one of its columns, as {name}.column.")
         multiplier = _Multiplier(factor)
-        data = multiplier.within(schema, _implied(schema, data, name) | data, path)
+        data = multiplier.within(fields, _implied(schema, data, name) | data, path)
         if not multiplier.has_met_a_number:
             raise _refused(place, f"The instance has no number in {quoted(name)} to scale.")
     return data
@@ -44,12 +48,15 @@ def _refused(place: Path, message: str) -> InvalidInputError:
     return InvalidInputError([Fault(place, message)])
 
 
-def _check_path(schemas: list[type[BaseModel]], path: list[str], place: Path) -> None:
+def _fields_along(
+    schemas: list[type[BaseModel]], path: list[str], place: Path
+) -> Iterator[FieldInfo]:
     for part in path:
         known = {name: field for schema in schemas for name, field in fields_of(schema).items()}
         if part not in known:
             message = f"There is no field {quoted(part)} to scale.{suggestion(part, known)}"
             raise _refused(place, message)
+        yield known[part]
         schemas = schemas_in(known[part].annotation)
 
 
@@ -58,21 +65,17 @@ class _Multiplier:
         self._factor = factor
         self.has_met_a_number = False
 
-    def within(self, schema: type[BaseModel] | None, value: Any, path: list[str]) -> Any:
+    def within(self, fields: list[FieldInfo], value: Any, path: list[str]) -> Any:
         """What has not been validated yet is passed over, and refused later."""
         if isinstance(value, list):
-            return [self.within(schema, row, path) for row in value]
+            return [self.within(fields, row, path) for row in value]
         if not isinstance(value, dict):
             return value
         name, *rest = path
-        field = fields_of(schema).get(name) if schema else None
-        default = field.default if field and type(field.default) in (int, float) else None
+        default = fields[0].default if type(fields[0].default) in (int, float) else None
         if (old := value.get(name, default)) is None:
             return value
-        if rest:
-            inner = schemas_in(field.annotation) if field else []
-            return value | {name: self.within(inner[0] if len(inner) == 1 else None, old, rest)}
-        return value | {name: self._all(old)}
+        return value | {name: self.within(fields[1:], old, rest) if rest else self._all(old)}
 
     def _all(self, value: Any) -> Any:
         if type(value) in (int, float):
@@ -82,6 +85,6 @@ class _Multiplier:
         if isinstance(value, list):
             return [self._all(item) for item in value]
         if isinstance(value, dict):
-            kept = "weights" if is_distribution(value) else None
-            return {key: item if key == kept else self._all(item) for key, item in value.items()}
+            kept = [key for kind, keys in _SHAPES.items() if kind in value for key in keys]
+            return {key: item if key in kept else self._all(item) for key, item in value.items()}
         return value

@@ -3,8 +3,11 @@
 from collections.abc import Hashable
 from typing import Any
 
+from pydantic import Field
+
 from app.schemas.base import Output
 from app.schemas.results import Notice, Outcome, Sense
+from app.schemas.service_levels import ServiceShare
 
 Json = dict[str, Any]
 
@@ -29,6 +32,74 @@ class Baseline(Difference):
     """Its value."""
     reasons: list[Notice]
     """The limits that it breaks."""
+
+
+class Compared(Output):
+    """One of two jobs that are compared."""
+
+    id: str
+    """The job."""
+    name: str | None
+    """Its label."""
+    outcome: Outcome
+    """As in its result."""
+    objective: float | None
+    """Its plan's value."""
+    gap: float | None
+    """How far that may be from the best possible."""
+    plan: Json | None
+    """Its plan, in the model's own form."""
+    service: list[ServiceShare] | None
+    """The share of demand within each distance, where the model has them."""
+
+
+class Beside(Output):
+    """One figure of both solutions."""
+
+    job: float | None
+    """In the job's solution."""
+    other: float | None
+    """In the other job's."""
+    change: float | None
+    """`job` less `other`."""
+
+
+class Move(Output):
+    """A customer whose main supplier is another."""
+
+    customer: str
+    """The customer."""
+    origin: str = Field(alias="from")
+    """Its main supplier in the other job's plan."""
+    to: str
+    """Its main supplier in the job's plan."""
+    quantity: float
+    """All that it receives there."""
+
+
+class Comparison(Difference):
+    """What changes from the other job's plan to the job's.
+
+    `improvement` is null if either has no plan, or if they have different objectives.
+    """
+
+    model: str
+    """The model of both."""
+    job: Compared
+    """The job that the address names first."""
+    other: Compared
+    """The job that it is compared with."""
+    figures: dict[str, Beside]
+    """The solutions' single numbers, by field."""
+    moved: list[str]
+    """The customers with another main supplier."""
+    moves: list[Move]
+    """The same, each with both suppliers."""
+
+
+def figures_of(solution: Json | None) -> dict[str, float]:
+    """A solution's single numbers."""
+    return {name: value for name, value in (solution or {}).items() if type(value) in (int, float)}
 
 
 def improvement(sense: Sense, before: float | None, after: float | None) -> float | None:

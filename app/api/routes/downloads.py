@@ -7,6 +7,7 @@ from anyio import to_thread
 from fastapi import APIRouter, Query, Request, Response
 
 from app.api.access import scope_of, service_of
+from app.api.attachments import MEDIA_TYPES, WRITING_WEIGHT, XLSX, download
 from app.api.bodies import offload
 from app.api.parameters import ResourceId, Wait
 from app.api.responses import JSON, answer, gives, one_of
@@ -21,15 +22,6 @@ from app.store import instances, jobs, studies
 
 router = APIRouter()
 
-_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-_MEDIA_TYPES: dict[ResultFormat, str] = {
-    "xlsx": _XLSX,
-    "csv": "application/zip",
-    "geojson": "application/geo+json",
-    "html": "text/html",
-}
-_WRITING_WEIGHT = 20  # writing a cell takes about that many times as long as parsing it
-
 Kind = Annotated[ExampleKind, Query(description="The paper's example, or one with a map.")]
 JsonOrWorkbook = Annotated[Literal["json", "xlsx"], Query(description="JSON, or a workbook.")]
 AnyFormat = Annotated[
@@ -40,25 +32,18 @@ AnyFormat = Annotated[
     ),
 ]
 
-_RESULT = gives("The result.", one_of(requests.result), 404, 409, files=(*_MEDIA_TYPES.values(),))
+_RESULT = gives("The result.", one_of(requests.result), 404, 409, files=(*MEDIA_TYPES.values(),))
 _RESULT[200]["content"] |= {
-    _MEDIA_TYPES["geojson"]: {"schema": {"type": "object", "required": ["type", "features"]}},
-    _MEDIA_TYPES["html"]: {"schema": {"type": "string"}},
+    MEDIA_TYPES["geojson"]: {"schema": {"type": "object", "required": ["type", "features"]}},
+    MEDIA_TYPES["html"]: {"schema": {"type": "string"}},
 }
-
-
-def _file(content: bytes, kind: ResultFormat, stem: str) -> Response:
-    """`stem` is a model's name or an id of ours, never a user's text."""
-    how = "inline" if kind == "html" else "attachment"
-    headers = {"Content-Disposition": f'{how}; filename="{stem}{exports.EXTENSIONS[kind]}"'}
-    return Response(content, headers=headers, media_type=_MEDIA_TYPES[kind])
 
 
 @router.get(
     "/models/{model}/example",
     tags=["models"],
     responses=gives(
-        "A body for `POST /v1/jobs`.", one_of(requests.job_request), 404, files=(_XLSX,)
+        "A body for `POST /v1/jobs`.", one_of(requests.job_request), 404, files=(XLSX,)
     ),
 )
 def get_example(
@@ -67,14 +52,14 @@ def get_example(
     """A request that is ready to post, or its instance as a workbook to fill in."""
     example = find_model(model).example(kind)
     if format == "xlsx":
-        return _file(exports.example_workbook(example), format, model)
+        return download(exports.example_workbook(example), format, model)
     return Response(example, media_type=JSON)
 
 
 @router.get(
     "/instances/{id}",
     tags=["instances"],
-    responses=gives("The instance.", one_of(requests.stored_instance), 404, files=(_XLSX,)),
+    responses=gives("The instance.", one_of(requests.stored_instance), 404, files=(XLSX,)),
 )
 async def get_instance(
     request: Request, id: ResourceId, format: JsonOrWorkbook = "json"
@@ -84,8 +69,8 @@ async def get_instance(
     summary = await to_thread.run_sync(instances.summary, scope, id)
     record = await to_thread.run_sync(instances.load, scope, id)
     if format == "xlsx":
-        book = await offload(_WRITING_WEIGHT * record.size, exports.instance_workbook, record)
-        return _file(book, format, f"instance-{summary.id}")
+        book = await offload(WRITING_WEIGHT * record.size, exports.instance_workbook, record)
+        return download(book, format, f"instance-{summary.id}")
     data = orjson.Fragment(await to_thread.run_sync(lambda: record.json))
     whole = summary.model_dump(mode="json") | {"instance": data}
     return Response(orjson.dumps(whole), media_type=JSON)
@@ -101,10 +86,10 @@ async def get_result(request: Request, id: ResourceId, format: AnyFormat = "json
     job, instance = await to_thread.run_sync(jobs.get, scope, id), None
     if format in exports.NEEDS_INSTANCE:
         instance = await to_thread.run_sync(instances.load, scope, job.instance_id)
-    size = _WRITING_WEIGHT * (len(result) + (instance.size if instance else 0))
+    size = WRITING_WEIGHT * (len(result) + (instance.size if instance else 0))
     tile_url = service_of(request).settings.tile_url
     content = await offload(size, exports.result_file, format, result, instance, job.name, tile_url)
-    return _file(content, format, f"result-{job.id}")
+    return download(content, format, f"result-{job.id}")
 
 
 @router.get(
@@ -118,7 +103,7 @@ def get_best_result(request: Request, id: ResourceId) -> Response:
 
 
 @router.get(
-    "/studies/{id}", tags=["studies"], responses=gives("The study.", Study, 404, files=(_XLSX,))
+    "/studies/{id}", tags=["studies"], responses=gives("The study.", Study, 404, files=(XLSX,))
 )
 async def get_study(
     request: Request, id: ResourceId, wait: Wait = 0, format: JsonOrWorkbook = "json"
@@ -129,5 +114,5 @@ async def get_study(
     if format == "json":
         return answer(study)
     text = study.model_dump_json()
-    book = await offload(_WRITING_WEIGHT * len(text), exports.study_workbook, text)
-    return _file(book, format, f"study-{study.id}")
+    book = await offload(WRITING_WEIGHT * len(text), exports.study_workbook, text)
+    return download(book, format, f"study-{study.id}")
