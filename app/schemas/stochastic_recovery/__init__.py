@@ -1,11 +1,7 @@
 """`stochastic_recovery`: a two-tier network that holds up when volumes and capacities vary."""
 
 from collections.abc import Iterator
-from typing import Annotated
 
-from pydantic import Field
-
-from app.schemas.base import WHOLE
 from app.schemas.faults import Fault, over_limit
 from app.schemas.model import Model
 from app.schemas.options import (
@@ -16,29 +12,20 @@ from app.schemas.options import (
     Population,
     StallGenerations,
 )
+from app.schemas.sampling import MAX_SAMPLE_VALUES, SAMPLES, SamplingOptions
 from app.schemas.stochastic_recovery.instance import Instance, Plan
 from app.schemas.stochastic_recovery.solution import Solution
 
 __all__ = ["MODEL", "Instance", "Options", "Plan", "Solution"]
 
-SAMPLES, REPLICATIONS, VALIDATION_SAMPLES = 200, 5, 4000
-
 MAX_SITES = 5000
 MAX_LANES = 10_000_000
-MAX_SAMPLE_VALUES = 20_000_000
 MAX_MILP_FLOWS = 1_500_000
 
 
-class Options(GeneticOptions):
+class Options(SamplingOptions, GeneticOptions):
     """How long to solve, and how many scenarios to draw. Given `scenarios` are used as they are."""
 
-    samples: Annotated[int, Field(ge=1, le=100_000), WHOLE] | None = None
-    """The draws in each sample that is solved. Left out, 200; `auto` may take fewer."""
-    replications: Annotated[int, Field(ge=1, le=100), WHOLE] | None = None
-    """How many independent samples are solved. Left out, 5; `auto` may take fewer."""
-    validation_samples: Annotated[int, Field(ge=1, le=1_000_000), WHOLE] | None = None
-    """The draws that compare the candidates, and as many fresh ones that cost the chosen plan.
-    Left out, 4,000; `auto` may take fewer."""
     population: Population = 30
     generations: Generations = 150
     stall_generations: StallGenerations = 30

@@ -62,7 +62,8 @@ def test_confidence_intervals_cover_the_truth_95_times_in_100():
     ]
     for field, truth in truths.items():
         intervals = [result["solution"]["validation"][field] for result in results]
-        assert 180 <= sum(low <= truth <= high for low, high in intervals) < 200
+        assert sum(low <= truth <= high for low, high in intervals) >= 180
+        assert max(high - low for low, high in intervals) < 0.4 * truth
 
 
 def test_the_statistical_bound_lies_below_the_true_optimum():
@@ -97,7 +98,7 @@ def test_a_fragile_start_is_not_chosen_for_its_low_mean_cost():
 def test_auto_reaches_the_target_when_every_sample_is_too_small_to_show_the_risk():
     rare = {"distribution": "empirical", "values": [10, 90], "weights": [96, 4]}
     request, options = one_source(rare, (20, 1), (100, 50)), {"samples": 1, "replications": 2}
-    plain, auto = (solve(request, method, **options) for method in ("exact", "auto"))
+    plain, auto = (solve(request, method, **options) for method in ("milp", "auto"))
     assert codes(plain) == ["service_target_missed"]
     assert (auto["solution"]["plan"]["centers"], codes(auto)) == (["C100"], [])
 

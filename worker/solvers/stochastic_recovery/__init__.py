@@ -11,13 +11,13 @@ from functools import cache
 import numpy as np
 
 from app.schemas.stochastic_recovery import Instance, Options, Plan
-from worker.solvers.stochastic_recovery.methods.dispatch import Method
 from worker.solvers.stochastic_recovery.methods.given_scenarios import evaluate_given, solve_given
+from worker.solvers.stochastic_recovery.methods.sampled import evaluate_draws, solve_draws
+from worker.solvers.stochastic_recovery.methods.two_stage import Recovery
 from worker.solvers.stochastic_recovery.problem import build
 from worker.solvers.stochastic_recovery.routing.basis import shortlist
 from worker.solvers.stochastic_recovery.routing.network import network_of
 from worker.solvers.stochastic_recovery.routing.router import StoppedError
-from worker.solvers.stochastic_recovery.sampling.sample_average import Procedure, evaluate_sampled
 from worker.solvers.toolkit.answer import Answer
 from worker.solvers.toolkit.control import Control
 
@@ -36,16 +36,14 @@ def warm_up() -> None:
 def solve(
     instance: Instance, method: str, options: Options, plan: Plan | None, control: Control
 ) -> Answer:
-    problem = build(instance)
-    is_open = None if plan is None else problem.opened_by(plan)
+    model = Recovery(build(instance), method, options)
+    problem = model.problem
     try:
-        if method == "evaluate" and is_open is not None:
-            if problem.is_sampled:
-                return evaluate_sampled(problem, is_open, options, control)
-            return evaluate_given(problem, is_open, control)
-        start = None if is_open is None else is_open & problem.allowed | problem.forced
-        if problem.is_sampled:
-            return Procedure(problem, Method(method, options, start), control).run()
-        return solve_given(problem, Method(method, options, start), control)
+        if method == "evaluate" and plan is not None:
+            evaluate = evaluate_draws if problem.is_sampled else evaluate_given
+            return evaluate(model, plan, control)
+        if plan is not None:
+            plan = problem.plan(problem.opened_by(plan) & problem.allowed | problem.forced)
+        return (solve_draws if problem.is_sampled else solve_given)(model, plan, control)
     except StoppedError:
         return Answer()

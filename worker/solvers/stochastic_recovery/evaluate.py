@@ -1,28 +1,20 @@
 """The one place that turns a plan into figures."""
 
-from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
-from app.schemas.results import Notice
-from app.schemas.stochastic_recovery.solution import (
-    Candidate,
-    Leftover,
-    MeanValue,
-    Replication,
-    Shipment,
-    SiteUse,
-    Solution,
-)
+from app.schemas.stochastic_recovery import Plan
+from app.schemas.stochastic_recovery.solution import Leftover, Shipment, SiteUse, Solution
 from worker.solvers.stochastic_recovery.problem import Problem
 from worker.solvers.stochastic_recovery.routing.network import network_of
 from worker.solvers.stochastic_recovery.routing.router import NEGLIGIBLE, Meter, Router, Routing
-from worker.solvers.stochastic_recovery.sampling.validation import Outcomes
-from worker.solvers.stochastic_recovery.scenarios import Scenarios, at_means, mean_quantities
+from worker.solvers.stochastic_recovery.scenarios import Scenarios, at_means, scenarios_of
 from worker.solvers.toolkit.answer import Answer
 from worker.solvers.toolkit.arrays import Bools, Floats
 from worker.solvers.toolkit.control import Control
+from worker.solvers.toolkit.sampling.model import Evidence
+from worker.solvers.toolkit.sampling.outcomes import Costs
 
 
 class Evaluator:
@@ -49,29 +41,21 @@ class Evaluator:
         short = scenarios.total - np.min(scenarios.room(is_open, self.problem.centers), axis=0)
         return np.where(short > NEGLIGIBLE * scenarios.total, short, 0.0)
 
-    def outcomes(
-        self, is_open: Bools, scenarios: Scenarios, routing: Routing | None = None
-    ) -> Outcomes:
-        """`routing` saves the work, if the plan was routed through these scenarios before."""
+    def costs(self, is_open: Bools, scenarios: Scenarios, routing: Routing | None = None) -> Costs:
+        """`routing` saves the work, if the plan was routed through these scenarios before.
+
+        With no penalty, a scenario that cannot be served has the cost of collecting what can be.
+        """
         problem = self.problem
         routing = routing or self._router.all(is_open, scenarios)
         shortfall = routing.left.copy()
         if problem.penalty is not None and shortfall.any():  # it may have left some by choice
             shortfall[routing.left > 0] = self.shortfalls(is_open, scenarios.only(routing.left > 0))
-        fixed_cost, operating = float(problem.fixed_cost @ is_open), routing.costs(problem.penalty)
-        must_collect = problem.penalty is None
-        return Outcomes(is_open, fixed_cost, operating, shortfall, must_collect, scenarios.weights)
+        return Costs(float(problem.fixed_cost @ is_open), routing.costs(problem.penalty), shortfall)
 
-    def answer(
-        self,
-        outcomes: Outcomes,
-        warnings: Sequence[Notice] = (),
-        mean_value: MeanValue | None = None,
-        candidates: Sequence[Outcomes] = (),
-        replications: Sequence[Replication] = (),
-    ) -> Answer:
-        problem, is_open = self.problem, outcomes.is_open
-        values = at_means(problem).values[0]
+    def answer(self, is_open: Bools, evidence: Evidence[Plan]) -> Answer:
+        problem, outcomes = self.problem, evidence.outcomes
+        values = scenarios_of(problem, at_means(problem)).values[0]
         self._router.one(is_open, values)
         carried, first = self._router.flows(values), self._router.network.first
         uses = self._site_uses(is_open, carried[first[1:] - 1])
@@ -79,7 +63,7 @@ class Evaluator:
         left = carried[first[-1] :][: problem.sources]
         solution = Solution(
             plan=problem.plan(is_open),
-            fixed_cost=outcomes.fixed_cost,
+            fixed_cost=outcomes.costs.fixed,
             operating_cost=outcomes.mean_operating,
             centers=uses[:centers],
             plants=uses[centers:],
@@ -88,20 +72,14 @@ class Evaluator:
                 Leftover(id=problem.instance.sources[source].id, quantity=left[source])
                 for source in np.flatnonzero(left > NEGLIGIBLE * values[: problem.sources].sum())
             ],
-            validation=outcomes.validation(),
-            candidates=[
-                Candidate(plan=problem.plan(candidate.is_open), validation=candidate.validation())
-                for candidate in candidates
-            ],
-            replications=list(replications),
-            mean_value=mean_value,
+            **evidence.fields(),
         )
-        return Answer(solution, outcomes.objective, warnings=warnings)
+        return Answer(solution, outcomes.objective)
 
     def _site_uses(self, is_open: Bools, loads: Floats) -> list[SiteUse]:
         problem = self.problem
         loads[problem.centers :] *= problem.instance.recovery_rate
-        capacity = mean_quantities(problem)[problem.sources :]
+        capacity = at_means(problem).values[0, problem.sources :]
         return [
             SiteUse(
                 id=problem.site_ids[site],

@@ -8,15 +8,11 @@ from app.schemas.faults import quoted
 from app.schemas.results import Notice, amount, listed
 from worker.solvers.stochastic_recovery.evaluate import Evaluator
 from worker.solvers.stochastic_recovery.problem import Problem
-from worker.solvers.stochastic_recovery.routing.service import PROBABILITY_ROUNDING
 from worker.solvers.stochastic_recovery.scenarios import Scenarios
 from worker.solvers.toolkit.arrays import Bools, Floats
+from worker.solvers.toolkit.sampling.outcomes import PROBABILITY_ROUNDING
 
 _MOST_SCENARIOS = 10
-
-
-def misses_target(problem: Problem, service_probability: float) -> bool:
-    return service_probability < problem.service_target - PROBABILITY_ROUNDING
 
 
 def status_reasons(problem: Problem, is_open: Bools) -> Iterator[Notice]:
@@ -35,7 +31,7 @@ def service_reasons(
     """Nothing if the sites meet the service limit. Draws break it only if none is served."""
     failing = np.flatnonzero(shortfall)
     reached = float(scenarios.weights[shortfall == 0].sum())
-    if problem.penalty is not None and not misses_target(problem, reached):
+    if problem.penalty is not None and reached >= problem.service_target - PROBABILITY_ROUNDING:
         return
     if not len(failing) or (problem.is_sampled and len(failing) < len(scenarios)):
         return
@@ -101,12 +97,3 @@ def _bottleneck(evaluator: Evaluator, is_open: Bools, values: Floats) -> tuple[s
     rate = problem.instance.recovery_rate
     recovered = amount(rate * supply.sum())
     return f"the plants take {amount(rate * plants.sum())} of the {recovered} recovered", ids
-
-
-def target_warning(problem: Problem, service_probability: float, on: str) -> Notice:
-    return Notice(
-        code="service_target_missed",
-        message=f"The plan can collect everything with a probability of "
-        f"{amount(service_probability)} on {on}, below the target of "
-        f"{amount(problem.service_target)}.",
-    )

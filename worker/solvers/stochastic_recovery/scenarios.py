@@ -1,8 +1,6 @@
-"""Sets of scenarios: the given ones, the averages, and seeded draws."""
+"""Sets of scenarios: the given ones, the averages and the draws, in units collected."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
@@ -11,23 +9,10 @@ from app.schemas.pairs import index_of
 from worker.solvers.stochastic_recovery.problem import Problem
 from worker.solvers.toolkit import uncertain
 from worker.solvers.toolkit.arrays import Bools, Floats, Ints
+from worker.solvers.toolkit.sampling.law import Draws, Law
 
 # A capacity counts up to a hair above the total supply, so that "no limit" never binds.
 _HEADROOM = 1 + 1e-9
-_LANES_A_BATCH = 8_000_000
-
-
-class Stream(IntEnum):
-    """Each use of chance has random numbers of its own, so no draw serves two purposes."""
-
-    SAMPLE = 0
-    COMPARISON = 1
-    VALIDATION = 2
-    SEARCH = 3
-    REINFORCEMENT = 4
-
-    def rng(self, seed: int, number: int = 0) -> np.random.Generator:
-        return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(int(self), number)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,44 +57,36 @@ class Scenarios:
 
     def only(self, chosen: Bools | Ints) -> "Scenarios":
         """Some of these scenarios, as equally likely."""
-        return equally_likely(self.values[chosen], self.sources)
+        values = self.values[chosen]
+        return Scenarios(values, np.ones(len(values)) / len(values), self.sources)
 
 
-def equally_likely(values: Floats, sources: int) -> Scenarios:
-    return Scenarios(values, np.ones(len(values)) / len(values), sources)
+def law_of(problem: Problem) -> Law:
+    """A capacity far above the supply strains the network only by the share that could be used."""
+    quantities = problem.instance.quantities
+    means = _restated_units(problem, np.array([[uncertain.mean(q) for q in quantities]], float))[0]
+    supply, capacity = np.split(means, [problem.sources])
+    strain = -supply.sum() / np.maximum(capacity, supply.sum() or 1)
+    strain[problem.centers :] /= problem.instance.recovery_rate
+    return Law(quantities, np.append(np.ones(len(supply)), strain))
 
 
-def given(problem: Problem) -> Scenarios:
+def scenarios_of(problem: Problem, draws: Draws) -> Scenarios:
+    values = _restated_units(problem, draws.values.copy())
+    supply, capacity = np.hsplit(values, [problem.sources])
+    np.minimum(capacity, _HEADROOM * supply.sum(axis=1, keepdims=True), out=capacity)
+    return Scenarios(values, draws.weights / (draws.weights.sum() or 1), problem.sources)
+
+
+def at_means(problem: Problem) -> Draws:
+    """Given scenarios are averaged by their probabilities."""
+    draws = given(problem)
+    possible = draws.weights > 0
+    return Draws((draws.weights[possible] @ draws.values[possible])[None], np.ones(1))
+
+
+def given(problem: Problem) -> Draws:
     """The instance's own scenarios; the means, if it has none."""
-    quantities, weights = _stated(problem)
-    return Scenarios(_restated(problem, quantities), weights, problem.sources)
-
-
-def mean_quantities(problem: Problem) -> Floats:
-    """In the user's units. Given scenarios are averaged by their probabilities."""
-    quantities, weights = _stated(problem)
-    return weights[weights > 0] @ quantities[weights > 0]
-
-
-def at_means(problem: Problem) -> Scenarios:
-    return equally_likely(_restated(problem, mean_quantities(problem)[None]), problem.sources)
-
-
-def drawn(problem: Problem, count: int, rng: np.random.Generator) -> Scenarios:
-    quantities = uncertain.draw(problem.instance.quantities, count, rng)
-    return equally_likely(_restated(problem, quantities), problem.sources)
-
-
-def batches(problem: Problem, count: int, seed: int, stream: Stream) -> Iterator[Scenarios]:
-    """The same draws each time. The first batch is small enough to run even after a stop."""
-    largest = min(max(_LANES_A_BATCH // problem.instance.pair_count(), 2), 4000)
-    size, number = max(largest // 32, 2), 0
-    while count > 0:
-        yield drawn(problem, min(size, count), stream.rng(seed, number))
-        count, size, number = count - size, min(4 * size, largest), number + 1
-
-
-def _stated(problem: Problem) -> tuple[Floats, Floats]:
     instance = problem.instance
     scenarios = instance.scenarios or []
     means = [uncertain.mean(value) for value in instance.quantities]
@@ -124,12 +101,10 @@ def _stated(problem: Problem) -> tuple[Floats, Floats]:
             if stated := getattr(scenario, field):
                 values[[offset + index[key] for key in stated]] = list(stated.values())
     chances = [1.0 if s.probability is None else s.probability for s in scenarios] or [1.0]
-    return quantities, np.array(chances) / sum(chances)
+    return Draws(quantities, np.array(chances) / sum(chances))
 
 
-def _restated(problem: Problem, quantities: Floats) -> Floats:
-    supply, capacity = np.hsplit(quantities, [problem.sources])
+def _restated_units(problem: Problem, quantities: Floats) -> Floats:
     with np.errstate(over="ignore"):
-        capacity[:, problem.centers :] /= problem.instance.recovery_rate
-    np.minimum(capacity, _HEADROOM * supply.sum(axis=1, keepdims=True), out=capacity)
+        quantities[:, problem.sources + problem.centers :] /= problem.instance.recovery_rate
     return quantities

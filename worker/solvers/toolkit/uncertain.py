@@ -77,7 +77,7 @@ def _draw(value: Value, count: int, rng: np.random.Generator) -> Floats:
         case Normal():
             return rng.normal(value.mean, value.sd, count)
         case Lognormal():
-            return rng.lognormal(*_log_parameters(value), count)
+            return rng.lognormal(*log_parameters(value), count)
         case Uniform():
             return rng.uniform(value.low, value.high, count)
         case Triangular():
@@ -100,7 +100,7 @@ def _tail(value: Value, t: Floats) -> Floats:
         case Normal(mean=center, sd=sd):
             return ndtr((center - t) / sd)
         case Lognormal() as lognormal:
-            center, sd = _log_parameters(lognormal)
+            center, sd = log_parameters(lognormal)
             return ndtr((center - np.log(t)) / sd)
         case Uniform(low=low, high=high):
             return np.clip((high - t) / (high - low), 0, 1)
@@ -119,7 +119,7 @@ def _tail(value: Value, t: Floats) -> Floats:
             return (t * _ROUNDING <= number).astype(float)
 
 
-def _log_parameters(value: Lognormal) -> tuple[float, float]:
+def log_parameters(value: Lognormal) -> tuple[float, float]:
     """The mean and standard deviation of the logarithm."""
     spread = math.log1p(min(value.sd / value.mean, 1e150) ** 2)
     return math.log(value.mean) - spread / 2, math.sqrt(spread)

@@ -1,1 +1,0 @@
-"""Random inputs: plans from samples, compared and then validated."""
