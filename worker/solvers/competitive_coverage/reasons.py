@@ -5,11 +5,12 @@ import numpy as np
 from app.schemas.results import Notice, amount, listed
 from worker.solvers.competitive_coverage.problem import Problem
 from worker.solvers.toolkit.arrays import Ints
+from worker.solvers.toolkit.wording import against_status, ids_of
 
 
 def broken_limits(problem: Problem, levels: Ints, subject: str = "The plan needs") -> list[Notice]:
     instance, reasons = problem.instance, []
-    ids = [instance.sites[i].id for i in np.flatnonzero(levels)]
+    ids = ids_of(instance.sites, levels > 0)
     fields = (
         ("budget", "fixed costs of {}", 1.0),
         ("max_total_capacity", "a capacity of {}", instance.unit_capacity),
@@ -25,14 +26,8 @@ def broken_limits(problem: Problem, levels: Ints, subject: str = "The plan needs
                 f"{amount(used * unit - limit)} over {field} ({amount(limit)})."
             )
             reasons.append(Notice(code=field, message=message, ids=ids))
-    refused = ~problem.allowed[np.arange(len(levels)), levels]
-    for wrong, text in (
-        (refused & (levels > 0), "The plan builds at {}, against the status closed."),
-        (refused & (levels == 0), "The plan leaves out {}, against the status open."),
-    ):
-        if ids := [instance.sites[i].id for i in np.flatnonzero(wrong)]:
-            reasons.append(Notice(code="site_status", message=text.format(listed(ids)), ids=ids))
-    return reasons
+    sites, allowed = [site.id for site in instance.sites], problem.allowed
+    return reasons + against_status(sites, levels > 0, ~allowed[:, 0], ~allowed[:, 1])
 
 
 def least_plan(problem: Problem) -> Ints:

@@ -9,10 +9,10 @@ from app.schemas.reliable_supply import Options
 from app.schemas.results import Notice, amount, listed
 from worker.solvers.reliable_supply.methods.exact import Found, optimize
 from worker.solvers.reliable_supply.problem import LIMIT_NAMES, Figure, Problem, allowed
-from worker.solvers.reliable_supply.search.transport import transport
 from worker.solvers.reliable_supply.wording import apart, customer_ids, site_ids, sites_counted
 from worker.solvers.toolkit.arrays import Bools
 from worker.solvers.toolkit.control import Control
+from worker.solvers.toolkit.flow.transportation import transport
 
 _MOST_NAMED = 20
 
@@ -170,7 +170,7 @@ def _structure_reason(problem: Problem, options: Options, control: Control) -> N
 def _crowding(problem: Problem, control: Control) -> Notice | None:
     """Sites that are too small for the customers who can go nowhere else, even if split."""
     cost = np.ascontiguousarray(np.where(problem.usable.T, 0.0, np.inf))
-    crowded: Bools = transport(cost, problem.demand, problem.capacity, control).crowded
+    crowded: Bools = transport(cost, problem.demand, problem.capacity, control).sold_out
     captive = ~problem.usable[~crowded].any(axis=0)
     needed, room = problem.demand[captive].sum(), problem.capacity[crowded].sum()
     if needed <= allowed(room):

@@ -15,11 +15,11 @@ from worker.solvers.stochastic_recovery.methods.given_scenarios import evaluate_
 from worker.solvers.stochastic_recovery.methods.sampled import evaluate_draws, solve_draws
 from worker.solvers.stochastic_recovery.methods.two_stage import Recovery
 from worker.solvers.stochastic_recovery.problem import build
-from worker.solvers.stochastic_recovery.routing.basis import shortlist
 from worker.solvers.stochastic_recovery.routing.network import network_of
 from worker.solvers.stochastic_recovery.routing.router import StoppedError
 from worker.solvers.toolkit.answer import Answer
 from worker.solvers.toolkit.control import Control
+from worker.solvers.toolkit.flow.spanning_tree import shortlist
 
 
 @cache
@@ -30,7 +30,7 @@ def warm_up() -> None:
         {"sources": sources, "centers": centers, "collection_cost": 1}
     )
     solve(instance, "exact", Options(), None, Control())
-    shortlist(network_of(build(instance), None), np.inf)
+    shortlist(network_of(build(instance), None).graph, np.inf)
 
 
 def solve(

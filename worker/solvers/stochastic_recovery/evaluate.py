@@ -94,8 +94,11 @@ class Evaluator:
         used = np.setdiff1d(np.flatnonzero(carried[: network.first[-1]]), network.first[1:] - 1)
         origins = [source.id for source in problem.instance.sources] + problem.site_ids
         shipments = []
-        for number in used[np.argsort(network.arcs["limit"][used], kind="stable")]:
-            arc, site = network.arcs[number], np.searchsorted(network.first, number, "right") - 1
+        for number in used[np.argsort(network.graph.arcs["limit"][used], kind="stable")]:
+            arc, site = (
+                network.graph.arcs[number],
+                np.searchsorted(network.first, number, "right") - 1,
+            )
             onward = site >= problem.centers
             shipment = {
                 "from": origins[arc["limit"]],

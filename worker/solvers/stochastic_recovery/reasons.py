@@ -11,18 +11,13 @@ from worker.solvers.stochastic_recovery.problem import Problem
 from worker.solvers.stochastic_recovery.scenarios import Scenarios
 from worker.solvers.toolkit.arrays import Bools, Floats
 from worker.solvers.toolkit.sampling.outcomes import PROBABILITY_ROUNDING
+from worker.solvers.toolkit.wording import against_status
 
 _MOST_SCENARIOS = 10
 
 
-def status_reasons(problem: Problem, is_open: Bools) -> Iterator[Notice]:
-    for wrong, words in (
-        (problem.forced & ~is_open, "leaves out {}, whose status is open"),
-        (is_open & ~problem.allowed, "opens {}, whose status is closed"),
-    ):
-        if ids := [problem.site_ids[site] for site in np.flatnonzero(wrong)]:
-            message = f"The plan {words.format(listed(ids))}."
-            yield Notice(code="site_status", message=message, ids=ids)
+def status_reasons(problem: Problem, is_open: Bools) -> list[Notice]:
+    return against_status(problem.site_ids, is_open, problem.forced, ~problem.allowed)
 
 
 def service_reasons(

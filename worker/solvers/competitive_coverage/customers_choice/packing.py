@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from worker.solvers.competitive_coverage.customers_choice.packing_moves import best_subset, exchange
-from worker.solvers.competitive_coverage.customers_choice.split import split_flows
 from worker.solvers.toolkit.arrays import Floats, Ints, sums_by
+from worker.solvers.toolkit.flow.transportation import transport
 
 _VOLUME_WORTH = 3
 """Here volume is weighed against margin: a unit counts as so many spreads of the margins."""
@@ -73,12 +73,12 @@ def _room_prices(packing: Packing, worth: float) -> Floats:
     smaller = np.where(weight > 0, weight, size[:, None]).min(axis=1)
     for _ in range(2):
         margin = np.where((weight == size[:, None]) | (weight == 0), packing.margin, -np.inf)
-        flow, plants = split_flows(margin, size, packing.capacity[:-1])
-        settling = (flow.sum(axis=1) < size / 2) & (smaller < size)
+        split = transport(-margin, size, packing.capacity, last_resort=True)
+        settling = (split.flow[:, :-1].sum(axis=1) < size / 2) & (smaller < size)
         if not settling.any():
             break
         size = np.where(settling, smaller, size)
-    return np.append((plants["price"] + worth * plants["sold_out"])[:-1], 0.0)
+    return np.append((split.price + worth * split.sold_out)[:-1], 0.0)
 
 
 def _filled_in_turn(packing: Packing, score: Floats, worth: float) -> Ints:

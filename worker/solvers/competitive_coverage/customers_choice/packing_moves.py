@@ -12,6 +12,8 @@ def best_subset(gain: Floats, weight: Floats, capacity: float, lists: Floats) ->
     """The bits of the best subset that fits, by meeting in the middle (Horowitz and Sahni).
 
     Each half gets a list of its subsets by rising load and gain; the third list is for merging.
+    Unlike `reliable_supply`'s depth-first knapsack it needs no bound to prune by: here the gains
+    are nearly in proportion to the weights, and none would.
     """
     first_count = count = 1
     for half in range(2):

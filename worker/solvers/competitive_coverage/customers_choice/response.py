@@ -11,9 +11,9 @@ from worker.solvers.competitive_coverage.customers_choice.packing_proof import (
     Finding,
     prove,
 )
-from worker.solvers.competitive_coverage.customers_choice.split import split_flows
 from worker.solvers.competitive_coverage.problem import SLACK
 from worker.solvers.toolkit.arrays import Floats, Ints
+from worker.solvers.toolkit.flow.transportation import transport
 
 QUICK = 20_000
 """The steps that a proof under `whole` may take for each plan that a search tries."""
@@ -45,7 +45,7 @@ def respond(market: Market, s: int, sites: Ints, capacity: Floats, effort: Effor
     wanted = market.size[s] * (margin[:, :-1] > -np.inf).any(axis=1)
     if market.whole:
         return _whole(margin, wanted, capacity, effort)
-    flow, _ = split_flows(margin, wanted, capacity)
+    flow = transport(-margin, wanted, np.append(capacity, np.inf), last_resort=True).flow
     used = flow.ravel().nonzero()[0]
     earned = float(flow.take(used) @ margin.take(used))
     return Response(flow[::2, :-1] + flow[1::2, :-1], earned, wanted[::2] + wanted[1::2])

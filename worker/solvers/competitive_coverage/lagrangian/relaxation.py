@@ -20,8 +20,8 @@ import numpy as np
 
 from worker.solvers.competitive_coverage.customers_choice.market import Market
 from worker.solvers.competitive_coverage.lagrangian import subproblems
-from worker.solvers.competitive_coverage.lagrangian.knapsack import LOAD
 from worker.solvers.competitive_coverage.lagrangian.level_choice import best_levels
+from worker.solvers.competitive_coverage.lagrangian.loads import LOAD
 from worker.solvers.competitive_coverage.problem import Problem
 from worker.solvers.toolkit.arrays import Bools, Floats, Ints
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from worker.solvers.competitive_coverage.lagrangian.knapsack import best_loads
+from worker.solvers.competitive_coverage.lagrangian.loads import best_loads
 from worker.solvers.toolkit.arrays import Bools, Floats, Ints
 from worker.solvers.toolkit.kernels import any_int, kernel
 

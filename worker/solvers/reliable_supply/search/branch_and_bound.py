@@ -1,7 +1,9 @@
-"""Branch and bound on the sites, with the Lagrangian bound at every node."""
+"""Branch and bound on the sites, with the Lagrangian bound at every node.
+
+Unlike the other models' trees it can pause, and a leaf may still hold a packing problem.
+"""
 
 import heapq
-import itertools
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,18 +13,17 @@ from worker.solvers.reliable_supply.search.lagrangian.relaxation import Relaxati
 from worker.solvers.reliable_supply.search.lanes import CLOSED, FREE, OPEN, States, narrowed
 from worker.solvers.reliable_supply.search.mip.lane_model import solve_lanes, worthwhile_lanes
 from worker.solvers.toolkit.arrays import Floats
+from worker.solvers.toolkit.search_tree import OpenNodes
 
 _ROUNDS, _PATIENCE = 30, 4
 _NODE_WORK = 150_000
 _PLANNING_SHARE = 0.2
-_MOST_BYTES = 3e8
 _MOST_LEAVES = 500
 
 
 @dataclass(order=True)
 class _Node:
     bound: float
-    number: int
     state: States = field(compare=False)
     prices: Floats = field(compare=False)
     priced_at: float = field(compare=False)
@@ -30,17 +31,12 @@ class _Node:
 
 
 class Tree:
-    """Lowest bound first; depth first while the waiting nodes fill their memory."""
-
     def __init__(self, planner: Planner, root: Relaxation) -> None:
         self._planner, self._best = planner, planner.best
-        self._numbers = itertools.count()
-        self._heap: list[_Node] = []
-        self._stack: list[_Node] = []
+        self._open = OpenNodes[_Node](root.prices.nbytes + root.state.nbytes)
         self._leaves: list[tuple[int, _Node]] = []
         """All sites decided, but not yet the packing of whole customers; by the tries so far."""
         self._leaf_bound = np.inf
-        self._most_nodes = _MOST_BYTES / (root.prices.nbytes + root.state.nbytes + 500)
         self._began, self._planning = self._best.work, 0.0
         if root.bound < self._best.cutoff:
             state = root.fixed_state(self._best.cutoff)
@@ -51,12 +47,12 @@ class Tree:
         """For about so much work. Without `packing`, HiGHS is never called."""
         best, until = self._best, self._best.work + work
         while True:
-            waiting = [node.bound for node in self._heap[:1] + self._stack]
-            best.prove(min(self._leaf_bound, *waiting, np.inf))
+            waiting = self._open.bound
+            best.prove(min(self._leaf_bound, waiting))
             if best.finished or best.work > until:
                 return
-            if min(waiting, default=np.inf) < best.cutoff and len(self._leaves) < _MOST_LEAVES:
-                node = self._stack.pop() if self._stack else heapq.heappop(self._heap)
+            if waiting < best.cutoff and len(self._leaves) < _MOST_LEAVES:
+                node = self._open.pop()
                 if node.bound < best.cutoff:
                     self._visit(node)
             elif packing:
@@ -65,11 +61,7 @@ class Tree:
                 return
 
     def _add(self, bound: float, state: States, parent: Relaxation) -> None:
-        node = _Node(bound, -next(self._numbers), state, parent.prices, parent.bound)
-        if len(self._heap) < self._most_nodes:
-            heapq.heappush(self._heap, node)
-        else:
-            self._stack.append(node)
+        self._open.push(bound, _Node(bound, state, parent.prices, parent.bound))
 
     def _relaxation(self, node: _Node) -> Relaxation:
         best, location = self._best, self._best.location
@@ -128,7 +120,7 @@ class Tree:
             return
         bound = max(node.bound, relaxation.bound, self._planner.assign(node.state == OPEN)[1])
         if bound < best.cutoff and (packs or best.control.should_stop()):
-            leaf = _Node(bound, node.number, node.state, relaxation.prices, -np.inf)
+            leaf = _Node(bound, node.state, relaxation.prices, -np.inf)
             heapq.heappush(self._leaves, (0, leaf))
             self._leaf_bound = min(self._leaf_bound, bound)
 

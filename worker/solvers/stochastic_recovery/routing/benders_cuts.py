@@ -11,7 +11,8 @@ Fischetti, Ljubić and Sinnl, "Benders decomposition without separability".
 
 from worker.solvers.stochastic_recovery.routing.network import Network
 from worker.solvers.toolkit.arrays import Floats
-from worker.solvers.toolkit.kernels import kernel
+from worker.solvers.toolkit.kernels import any_int, kernel
+from worker.solvers.toolkit.knapsack import fill
 
 
 @kernel
@@ -19,61 +20,42 @@ def add_cut(
     network: Network, level: Floats, values: Floats, weight: float, cut: Floats, scratch: Floats
 ) -> None:
     """Add weight × (each site's saving, then the constant) to `cut`. `scratch` is 3 × nodes."""
-    arcs, first = network.arcs, network.first
+    arcs, first = network.graph.arcs, network.first
     price, gains, amounts = scratch[0], scratch[1], scratch[2]
     _set_cut_prices(network, level, price)
-    for source in range(network.sources):
+    for source in range(network.graph.sources):
         cut[-1] += weight * values[source] * price[source]
     for site in range(len(level)):
         gate = arcs[first[site + 1] - 1]
-        onward, count = price[gate.head], 0
+        onward, count, worth, wanted = price[gate.head], any_int(0), 0.0, 0.0
         for number in range(first[site], first[site + 1] - 1):
             arc = arcs[number]
             gain = price[arc.tail] - arc.cost - onward
             if gain > 0:
                 gains[count], amounts[count] = gain, values[arc.limit]
+                worth, wanted = worth + gain * amounts[count], wanted + amounts[count]
                 count += 1
-        cut[site] += weight * _knapsack(gains, amounts, count, values[gate.limit])
+        if wanted > values[gate.limit]:
+            worth = fill(gains, amounts, any_int(0), count, values[gate.limit])[0]
+        cut[site] += weight * worth
 
 
 @kernel
 def _set_cut_prices(network: Network, level: Floats, price: Floats) -> None:
     """The tree's prices, with the true penalty, and with sensible ones at closed centers."""
-    first, centers, exits = network.first, network.centers, network.sources + network.centers
+    graph, first, centers = network.graph, network.first, network.centers
+    exits = graph.sources + centers
     lift, highest = max(network.penalty - network.deterrent, 0.0), 0.0
     for node in range(len(price)):
-        own = network.nodes[node].price
+        own = graph.nodes[node].price
         lifted = own + lift if own > network.deterrent / 2 else own
         price[node] = min(max(lifted, 0.0), network.penalty)
-        highest = max(highest, price[node]) if node < network.sources else highest
+        highest = max(highest, price[node]) if node < graph.sources else highest
     for center in range(centers if len(level) > centers else 0):
         if level[center] == 0:
             price[exits + center] = highest
     for plant in range(centers, len(level)):
         for number in range(first[plant], first[plant + 1] - 1 if level[plant] > 0 else 0):
-            arc = network.arcs[number]
+            arc = graph.arcs[number]
             if level[arc.tail - exits] == 0:
                 price[arc.tail] = min(price[arc.tail], arc.cost + price[arc.head])
-
-
-@kernel
-def _knapsack(gains: Floats, amounts: Floats, count: int, room: float) -> float:
-    """The most that the first `count` items gain in this room, in linear time by selection."""
-    total, threshold = 0.0, 0.0
-    while count and room > 0:
-        above = tied = gained = 0.0
-        for item in range(count):
-            better = amounts[item] * (gains[item] > threshold)
-            above += better
-            gained += better * gains[item]
-            tied += amounts[item] * (gains[item] == threshold)
-        side = 1.0
-        if above <= room:
-            total += gained + threshold * min(tied, room - above)
-            room, side = room - above - tied, -1.0
-        kept = 0
-        for item in range(count):
-            gains[kept], amounts[kept] = gains[item], amounts[item]
-            kept += side * (gains[item] - threshold) > 0
-        count, threshold = kept, gains[kept // 2]
-    return total

@@ -4,25 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from worker.solvers.stochastic_recovery.routing.basis import (
-    go_home,
-    index_ends,
-    open_sites,
-    plant_tree,
-    shortlist,
-)
 from worker.solvers.stochastic_recovery.routing.benders_cuts import add_cut
-from worker.solvers.stochastic_recovery.routing.network import FULL, Network
-from worker.solvers.stochastic_recovery.routing.simplex import optimize
+from worker.solvers.stochastic_recovery.routing.network import Network, open_sites
 from worker.solvers.stochastic_recovery.scenarios import Scenarios
 from worker.solvers.toolkit.arrays import Bools, Floats
 from worker.solvers.toolkit.control import Control
+from worker.solvers.toolkit.flow.graph import DUST, FULL, Graph, carried
+from worker.solvers.toolkit.flow.simplex import optimize
+from worker.solvers.toolkit.flow.spanning_tree import go_home, index_ends, plant_tree, shortlist
 from worker.solvers.toolkit.kernels import kernel
 
 NEGLIGIBLE = 1e-11
 """A shortfall of this share of the total supply is rounding."""
 
-_DUST = 1e-13
 _WORK_BETWEEN_POLLS = 20_000_000
 _ARCS_A_NODE = 3
 _MANY_ARCS_A_NODE = 25  # from here on, a shortlist pays even when the plan has changed
@@ -63,24 +57,24 @@ class Router:
     """`level` says how far each site is open, from 0 to 1."""
 
     def __init__(self, network: Network, meter: Meter) -> None:
-        self.network, self.meter = network, meter
-        self._scratch = np.empty((3, len(network.nodes)))
+        self.network, self.graph, self.meter = network, network.graph, meter
+        self._scratch = np.empty((3, len(self.graph.nodes)))
         self._warm_at: Floats | None = None
         """The levels that the tree was last fitted to, if it is a good start."""
         self._settled = b""
 
     def one(self, level: Floats | Bools, values: Floats, *, cut: bool = False) -> Routing:
         """Route one scenario. Its tree becomes the start of whatever comes next."""
-        network, level = self.network, np.asarray(level, dtype=np.float64)
+        network, graph, level = self.network, self.graph, np.asarray(level, dtype=np.float64)
         open_sites(network, level)
         if self._warm_at is None or np.abs(level - self._warm_at).sum() > 2 + _FAR * level.sum():
-            plant_tree(network)
+            plant_tree(graph)
         self._settled = b""
-        if network.counts[1] > _MANY_ARCS_A_NODE * len(network.nodes):
-            go_home(network)
+        if graph.counts[1] > _MANY_ARCS_A_NODE * len(graph.nodes):
+            go_home(graph)
             self._shortlist()
         routing = self._run(level, values[None], np.ones(1), cut)
-        network.nodes["home"] = network.nodes["arc"]
+        graph.nodes["home"] = graph.nodes["arc"]
         deterred = routing.left[0] and network.penalty >= network.deterrent
         self._warm_at = None if deterred else level.copy()
         self._settled = level.tobytes() + values.tobytes()
@@ -98,30 +92,27 @@ class Router:
 
     def flows(self, values: Floats) -> Floats:
         """What each arc carries, after `one`."""
-        arcs, nodes = self.network.arcs, self.network.nodes[:-1]
-        carried = np.where(arcs["state"] == FULL, arcs["share"] * values[arcs["limit"]], 0.0)
-        carried[nodes["arc"]] = np.abs(nodes["flow"])
-        return np.where(carried > _DUST * values[: self.network.sources].sum(), carried, 0.0)
+        return carried(self.graph, values)
 
     def blocked(self) -> Bools:
         """After `one` with no penalty: the nodes from which no more can reach the sink."""
-        return self.network.nodes["price"] > self.network.deterrent / 2
+        return self.graph.nodes["price"] > self.network.deterrent / 2
 
     def _shortlist(self) -> None:
         """Set aside the lanes that are far from paying at the average; few will be recalled."""
-        network, price = self.network, self.network.nodes["price"]
-        usable, wanted = network.usable[: network.counts[1]], _ARCS_A_NODE * len(price)
+        graph, price = self.graph, self.graph.nodes["price"]
+        usable, wanted = graph.usable[: graph.counts[1]], _ARCS_A_NODE * len(price)
         if len(usable) > 2 * wanted:
-            toll, tail, head = (network.arcs[name][usable] for name in ("toll", "tail", "head"))
+            toll, tail, head = (graph.arcs[name][usable] for name in ("toll", "tail", "head"))
             reduced = toll + price[head] - price[tail]
             rank = min(wanted + int(np.count_nonzero(reduced < 0)), len(usable) - 1)
-            shortlist(network, float(np.partition(reduced, rank)[rank]))
+            shortlist(graph, float(np.partition(reduced, rank)[rank]))
 
     def _run(self, level: Floats, values: Floats, weights: Floats, cut: bool) -> Routing:
         count, done = len(values), 0
         results = np.empty(count), np.empty(count), np.zeros((len(level) + 1) * cut)
-        index_ends(self.network)
-        go_home(self.network)
+        index_ends(self.graph)
+        go_home(self.graph)
         while done < count:
             done, work = _route(self.network, level, values, weights, done, *results, self._scratch)
             self.meter.add(work)
@@ -141,40 +132,40 @@ def _route(
     scratch: Floats,
 ) -> tuple[int, int]:
     """Go on from scenario `done` for a while; how many are done by then, and the work."""
-    work = 0
+    graph, work = network.graph, 0
     while done < len(values) and work < _WORK_BETWEEN_POLLS:
         scenario, total = values[done], 0.0
-        for source in range(network.sources):
+        for source in range(graph.sources):
             total += scenario[source]
-        budget = _WORK_BETWEEN_POLLS + 10 * network.counts[1]
-        spent = optimize(network, scenario, _DUST * total, budget)
+        budget = _WORK_BETWEEN_POLLS + 10 * graph.counts[1]
+        spent = optimize(graph, scenario, DUST * total, budget)
         work += spent
         if spent > budget:
             break
-        transport[done], behind = _totals(network, scenario, _DUST * total)
+        transport[done], behind = _totals(graph, scenario, DUST * total)
         left[done] = behind if behind > NEGLIGIBLE * total else 0.0
         if len(cut):
             add_cut(network, level, scenario, weights[done], cut, scratch)
-            work += len(network.arcs) // 2
+            work += len(graph.arcs) // 2
         done += 1
         if done < len(values):
-            go_home(network)
+            go_home(graph)
     return done, work
 
 
 @kernel
-def _totals(network: Network, values: Floats, dust: float) -> tuple[float, float]:
+def _totals(graph: Graph, values: Floats, dust: float) -> tuple[float, float]:
     """The cost of the flows, and what is left behind."""
-    arcs, nodes = network.arcs, network.nodes
+    arcs, nodes = graph.arcs, graph.nodes
     transport = left = 0.0
-    for index in range(network.counts[0]):
-        arc = arcs[network.usable[index]]
+    for index in range(graph.counts[0]):
+        arc = arcs[graph.usable[index]]
         if arc.state == FULL:
             transport += arc.share * values[arc.limit] * arc.cost
     for number in range(len(nodes) - 1):
         node = nodes[number]
         if abs(node.flow) > dust:
-            if node.arc < network.first[-1]:
+            if node.arc < graph.spare:
                 transport += abs(node.flow) * arcs[node.arc].cost
             else:
                 left += node.flow

@@ -2,12 +2,11 @@
 
 Bounds come from `relaxation`, which holds for the bi-level problem. A plan's profit always comes
 from the customers' true response, so the result is exact however loose a bound may be.
+Unlike the other models' trees it divides ranges: of a site's levels, the capacity and the count.
 """
 
-import heapq
 from collections import deque
-from dataclasses import dataclass, field
-from itertools import count
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -28,8 +27,8 @@ from worker.solvers.competitive_coverage.methods.exact.branching import (
 from worker.solvers.competitive_coverage.methods.exact.local_search import improve, rounded
 from worker.solvers.competitive_coverage.methods.incumbent import Record
 from worker.solvers.toolkit.arrays import Floats, Ints
+from worker.solvers.toolkit.search_tree import OpenNodes
 
-_QUEUE_BYTES = 300_000_000
 _MOST_DUTIES = 6_000_000
 _ROOT_ROUNDS, _ROOT_PROGRESS = 50, 0.01
 _NODE_ROUNDS, _NODE_PROGRESS = 6, 0.15
@@ -39,16 +38,12 @@ _FEW_PLANS = 16
 _CHOICES, _TRIAL_STEPS = 6, 30
 
 
-@dataclass(frozen=True, order=True)
+@dataclass(frozen=True)
 class _Node:
-    rank: tuple[float, int]
-    region: Region = field(compare=False)
-    prices: np.ndarray = field(compare=False)
-    cut: Cut = field(compare=False)
-
-    @property
-    def bound(self) -> float:
-        return -self.rank[0]
+    bound: float
+    region: Region
+    prices: np.ndarray
+    cut: Cut
 
 
 class Search:
@@ -58,11 +53,8 @@ class Search:
         self._control = record.control
         self._relaxation = Relaxation(record.problem, record.market)
         self._brancher = Brancher(self._relaxation.usage)
-        self._queue: list[_Node] = []
-        self._stack: list[_Node] = []
-        self._numbers = count()
-        self._set_aside = -np.inf
-        """The highest bound among the plans that were ruled out without being costed."""
+        self._open = OpenNodes[_Node]()
+        """By their bounds on the loss, which is the profit with its sign turned."""
         self._reported = np.inf
         self._plan_bounds: deque[Floats] = deque(maxlen=4)
         self._improved_at = -np.inf
@@ -72,12 +64,14 @@ class Search:
         """A bound on all plans. The best one is in the record."""
         self._control.progress("bounding")
         if region := narrowed(self._relaxation.everything, self._relaxation.usage):
-            self._branch(self._root(region), np.inf)
-        while (self._queue or self._stack) and not self._control.should_stop():
+            root = self._root(region)
+            self._open.node_bytes = 4 * len(root.prices) + region.allowed.size
+            self._branch(root, np.inf)
+        while self._open and not self._control.should_stop():
             self._control.progress("branching")
-            self._report(self._open_bound())
-            self._visit(self._stack.pop() if self._stack else heapq.heappop(self._queue))
-        return min(self._reported, max(self._open_bound(), self._set_aside, self._record.profit))
+            self._report(-self._open.proved)
+            self._visit(self._open.pop())
+        return min(self._reported, max(-self._open.proved, self._record.profit))
 
     @property
     def _goal(self) -> float:
@@ -85,11 +79,8 @@ class Search:
         profit = self._record.profit
         return profit + max(0.99 * self._gap * abs(profit), self.noise)
 
-    def _open_bound(self) -> float:
-        return max((node.bound for node in self._queue[:1] + self._stack), default=-np.inf)
-
     def _report(self, bound: float) -> None:
-        self._reported = min(self._reported, max(bound, self._set_aside, self._record.profit))
+        self._reported = min(self._reported, max(bound, self._record.profit))
         if self._proves:
             self._control.bound(self._reported)
 
@@ -122,7 +113,7 @@ class Search:
 
     def _visit(self, node: _Node) -> None:
         if node.bound <= self._goal:
-            self._set_aside = max(self._set_aside, node.bound)
+            self._open.drop(-node.bound)
             return
         descent = Descent(self._relaxation, node.region, node.prices)
         for k in range(_NODE_ROUNDS):
@@ -159,23 +150,18 @@ class Search:
         """Drop the levels that cannot beat the best plan, and cut what is left in two."""
         bound, region = min(descent.bound, ceiling), descent.region
         if bound <= self._goal:
-            self._set_aside = max(self._set_aside, bound)
+            self._open.drop(-bound)
             return
         with_level = descent.best.paid + best_with_each(descent.best.worth, region.limits)
         hopeful = with_level > self._goal
-        self._set_aside = float(with_level[~hopeful].max(initial=self._set_aside))
+        self._open.drop(-with_level[~hopeful].max(initial=-np.inf))
         left = narrowed(Region(hopeful, region.limits), self._relaxation.usage)
         if left is None or self._settle(left, descent.best, bound):
             return
         prices = descent.prices.astype(np.float32)
-        full = len(self._queue) * (prices.nbytes + hopeful.size + 1000) > _QUEUE_BYTES
         for cut in self._best_cuts(left, descent):
             if half := narrowed(cut.region, self._relaxation.usage):
-                node = _Node((-bound, -next(self._numbers)), half, prices, cut)
-                if full:
-                    self._stack.append(node)
-                else:
-                    heapq.heappush(self._queue, node)
+                self._open.push(-bound, _Node(bound, half, prices, cut))
 
     def _best_cuts(self, region: Region, descent: Descent) -> list[Cut]:
         """A choice that was never made before gets a short trial on both of its sides."""
@@ -211,5 +197,5 @@ class Search:
                 or self._control.should_stop()
                 or self._record.offer(plans[k], settle=True).finding == "unknown"
             ):
-                self._set_aside = max(self._set_aside, float(bounds[k]))
+                self._open.drop(-bounds[k])
         return True

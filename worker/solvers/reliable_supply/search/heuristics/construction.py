@@ -11,8 +11,8 @@ from worker.solvers.reliable_supply.search.incumbent import Incumbent
 from worker.solvers.reliable_supply.search.lagrangian.relaxation import Relaxation
 from worker.solvers.reliable_supply.search.lanes import CLOSED, FREE, OPEN
 from worker.solvers.reliable_supply.search.location import ROOM, Location
-from worker.solvers.reliable_supply.search.transport import transport
-from worker.solvers.toolkit.arrays import Bools, Floats
+from worker.solvers.toolkit.arrays import Bools, Floats, sums_by
+from worker.solvers.toolkit.flow.transportation import transport
 
 _MOST_RELOCATIONS = 8
 _SAMPLED_LANES = 1_000_000
@@ -88,17 +88,22 @@ class Planner:
             best.offer(network)
             return network, location.value(network)
         room = location.capacity[sites] * (1 if location.split else ROOM)
-        shipment = transport(cost, location.weight, room, best.control)
+        weight = np.where(location.weight > 0, location.weight, 1.0)[:, None]
+        shipment = transport(cost / weight, location.weight, room, best.control)
         best.work += shipment.work + 100_000
         if not shipment.fits:
-            return None, np.inf if shipment.crowded.any() else 0.0
-        site, customer = np.nonzero(shipment.shares)
-        network = Network.merged(is_open, sites[site], customer, shipment.shares[site, customer])
+            return None, np.inf if shipment.sold_out.any() else 0.0
+        flow, idle = shipment.flow, np.flatnonzero(location.weight == 0)
+        flow[idle, cost[idle].argmin(axis=1)] = 1
+        customer, site = np.nonzero(flow)
+        moved = flow[customer, site]
+        share = moved / sums_by(customer, moved)[customer]
+        network = Network.merged(is_open, sites[site], customer, share)
         bound = location.value(network)
         if location.split:
             best.offer(network)
         elif bound < best.cutoff:
-            serving = anneal(best, sites, cost, shipment.shares.argmax(axis=0), effort)
+            serving = anneal(best, sites, cost, flow.argmax(axis=1), effort)
             if serving is not None:
                 best.offer(network := Network.single(is_open, sites[serving]))
         return network, bound

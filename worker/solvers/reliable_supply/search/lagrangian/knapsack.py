@@ -5,11 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from worker.solvers.toolkit.arrays import Floats, Ints
-from worker.solvers.toolkit.kernels import kernel
+from worker.solvers.toolkit.kernels import any_int, kernel
+from worker.solvers.toolkit.knapsack import fill
 
 # Past these sizes the fractional answer is used, which is a bound too.
 _MOST_ITEMS = 60
 _MOST_STEPS = 1500
+
+Lists = tuple[Floats, Ints, Floats, Ints, Floats]
+"""By site: the items' rates, customers and shares taken; where each site's end; two spare rows."""
 
 
 class Loads(NamedTuple):
@@ -20,51 +24,19 @@ class Loads(NamedTuple):
 
 
 @kernel
-def best_first(key: Floats, item: Ints, first: int, end: int, weight: Floats, room: float) -> int:
-    """Move the items of highest key that fit to the front, by quickselect. Where they end."""
-    while first < end:
-        pivot = key[(first + end) // 2]
-        above, k, below, heavy = first, first, end, 0.0
-        while k < below:
-            if key[k] > pivot:
-                heavy += weight[item[k]]
-                key[k], key[above], item[k], item[above] = key[above], key[k], item[above], item[k]
-                above += 1
-                k += 1
-            elif key[k] < pivot:
-                below -= 1
-                key[k], key[below], item[k], item[below] = key[below], key[k], item[below], item[k]
-            else:
-                k += 1
-        if heavy > room:
-            end = above
-            continue
-        room -= heavy
-        for k in range(above, below):
-            if weight[item[k]] > room:
-                return k
-            room -= weight[item[k]]
-        first = below
-    return first
-
-
-@kernel
-def pack(
-    rate: Floats, item: Ints, taken: Floats, first: int, end: int, loads: Loads, room: float
-) -> float:
+def pack(lists: Lists, first: int, end: int, loads: Loads, room: float) -> float:
     """The most gain from items first to end, whose `rate` is their gain a unit of weight."""
-    weight = loads.weight
+    (rate, item, taken, _, pile), weight = lists, loads.weight
     if not loads.split and end - first <= _MOST_ITEMS:
         gain = _pack_whole(rate, item, taken, first, end, loads, room)
         if gain >= 0:
             return gain
-    edge, gain = best_first(rate, item, first, end, weight, room), 0.0
+    rates, weights = pile[0], pile[1]
     for k in range(first, end):
-        taken[k] = 1.0 if k < edge else 0.0
-        if k == edge:
-            taken[k] = max(room, 0.0) / weight[item[k]]
-        room -= taken[k] * weight[item[k]]
-        gain += taken[k] * weight[item[k]] * rate[k]
+        rates[k - first], weights[k - first] = rate[k], weight[item[k]]
+    gain, threshold, tied, _ = fill(rates, weights, any_int(0), end - first, room)
+    for k in range(first, end):
+        taken[k] = (rate[k] > threshold) + tied * (rate[k] == threshold)
     return gain
 
 
@@ -72,7 +44,10 @@ def pack(
 def _pack_whole(
     rate: Floats, item: Ints, taken: Floats, first: int, end: int, loads: Loads, room: float
 ) -> float:
-    """Depth first, after Horowitz and Sahni; a set is a mask of bits. -1 if it takes too long."""
+    """Depth first, after Horowitz and Sahni; a set is a mask of bits. -1 if it takes too long.
+
+    It is this model's own, since a set must fit together with its safety margin.
+    """
     weight, demand, spread, _ = loads
     for k in range(first + 1, end):
         own_rate, own = rate[k], item[k]

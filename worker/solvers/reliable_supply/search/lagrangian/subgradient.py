@@ -13,10 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from worker.solvers.reliable_supply.search.lagrangian.knapsack import Loads, best_first, pack
+from worker.solvers.reliable_supply.search.lagrangian.knapsack import Lists, Loads, pack
 from worker.solvers.reliable_supply.search.lanes import FREE, OPEN, Lanes, States
 from worker.solvers.toolkit.arrays import Bools, Floats, Ints
 from worker.solvers.toolkit.kernels import any_int, kernel
+from worker.solvers.toolkit.knapsack import fill
 
 BOUND, STEP, FAILURES, WORK = range(4)
 
@@ -46,20 +47,23 @@ class Climb(NamedTuple):
 @kernel
 def _choose(worth: Floats, sites: Sites, chosen: Bools) -> float:
     """The allowed set of sites of least worth."""
-    key, item, ones = np.empty(len(worth)), np.empty(len(worth), np.int64), np.empty(len(worth))
+    key, ones = np.empty(len(worth)), np.empty(len(worth))
     free = opened = wanted = any_int(0)
     for i in range(len(worth)):
-        chosen[i], ones[i] = sites.state[i] == OPEN, 1.0
-        opened += chosen[i]
+        opened += sites.state[i] == OPEN
         if sites.state[i] == FREE:
-            key[free], item[free] = -worth[i], i
+            key[free], ones[free] = -worth[i], 1.0
             free += 1
             wanted += worth[i] < 0
     wanted = min(max(wanted, sites.fewest - opened), sites.most - opened)
-    for k in range(best_first(key, item, any_int(0), free, ones, float(wanted))):
-        chosen[item[k]] = True
+    threshold = fill(key, ones, any_int(0), free, float(wanted))[1]
+    for i in range(len(worth)):
+        better = sites.state[i] == FREE and -worth[i] > threshold
+        chosen[i], wanted = better or sites.state[i] == OPEN, wanted - better
     total = 0.0
     for i in range(len(worth)):
+        if wanted > 0 and sites.state[i] == FREE and -worth[i] == threshold:
+            chosen[i], wanted = True, wanted - 1
         total += worth[i] if chosen[i] else 0.0
     return total
 
@@ -91,14 +95,14 @@ def _relax_with_capacities(
     lanes: Lanes,
     sites: Sites,
     loads: Loads,
-    lists: tuple[Floats, Ints, Floats, Ints],
+    lists: Lists,
     prices: Floats,
     worth: Floats,
     chosen: Bools,
     unserved: Floats,
 ) -> tuple[float, int]:
     start, site, cost, _ = lanes
-    rate, item, taken, ends = lists
+    rate, item, taken, ends, _ = lists
     for i in range(len(worth)):
         ends[i] = sites.slots[i]
     for j in range(len(prices)):
@@ -118,7 +122,7 @@ def _relax_with_capacities(
             load, variance = load + loads.demand[j], variance + loads.spread[j]
         scanned += 3 * (ends[i] - first)
         if load + np.sqrt(variance) > sites.capacity[i]:
-            gain = pack(rate, item, taken, first, ends[i], loads, sites.capacity[i])
+            gain = pack(lists, first, ends[i], loads, sites.capacity[i])
             scanned += (10 if loads.split else 30) * (ends[i] - first)
         worth[i] -= gain
     total = _choose(worth, sites, chosen)
@@ -145,7 +149,8 @@ def ascend(
     target, cutoff, rounds, patience = aims
     best, best_worth, best_chosen, direction, openness, marks = climb
     n, m, size = len(best), len(openness), len(lanes.site) if len(sites.slots) else 0
-    lists = np.empty(size), np.empty(size, np.int64), np.empty(size), np.empty(m, np.int64)
+    ends, pile = np.empty(m, np.int64), np.empty((2, n))
+    lists = np.empty(size), np.empty(size, np.int64), np.empty(size), ends, pile
     prices, unserved, worth, chosen = np.empty(n), np.empty(n), np.empty(m), np.empty(m, np.bool_)
     for _ in range(rounds):
         fresh = marks[BOUND] == -np.inf

@@ -3,10 +3,9 @@
 A node's relaxation is tightened first by cuts from the average scenario, which cost one flow
 problem, and by cuts from all scenarios only where those could matter. The cuts serve every node.
 A node is dropped only on a bound that is checked, or after its one plan has been costed.
+Unlike the other models' trees it bounds by a linear program, and dives to keep its basis warm.
 """
 
-import heapq
-import itertools
 import math
 
 import numpy as np
@@ -17,6 +16,7 @@ from worker.solvers.stochastic_recovery.methods.exact.local_search import improv
 from worker.solvers.stochastic_recovery.methods.exact.master import Master, Relaxation
 from worker.solvers.stochastic_recovery.methods.search import Search
 from worker.solvers.toolkit.arrays import Bools, Floats
+from worker.solvers.toolkit.search_tree import OpenNodes
 
 _LEAST_GAP = 5e-10
 _WORK_WITHOUT_GAP = 3_000_000
@@ -46,10 +46,7 @@ class _Tree:
         self._search, self._gap, self._budget = search, gap, budget
         self._master = Master(search.problem, search.floor, search.cost, search.meter)
         self._brancher = Brancher(search.problem.fixed_cost)
-        self._waiting: list[tuple[float, int, Node]] = []
-        self._ticket = itertools.count()
-        self._dropped = math.inf
-        """The least bound of all that was dropped."""
+        self._waiting = OpenNodes[Node](2 * len(search.problem.fixed_cost))
         self._spread = 0.0
         """By how much all scenarios last cost more than their average."""
         self._heuristic_work = 0
@@ -75,9 +72,8 @@ class _Tree:
             search.meter.add(_WORK_A_NODE)
             node = self._visit(node)
             if node is None and self._waiting:
-                node = heapq.heappop(self._waiting)[2]
-            least = self._waiting[0][0] if self._waiting else math.inf
-            search.raise_bound(min(least, self._dropped, node.bound if node else math.inf))
+                node = self._waiting.pop()
+            search.raise_bound(min(self._waiting.proved, node.bound if node else math.inf))
         return True
 
     def _tighten_root(self) -> Floats:
@@ -125,7 +121,7 @@ class _Tree:
                 self._round(relaxed.level)
             if bound < self._cutoff:
                 return self._branch(self._narrowed(node, relaxed, bound), relaxed.level)
-        self._dropped = min(self._dropped, bound)
+        self._waiting.drop(bound)
         return None
 
     def _tighten(self, node: Node) -> Relaxation:
@@ -174,7 +170,7 @@ class _Tree:
         """The node without the choices that their reduced costs rule out."""
         otherwise = relaxed.bound + np.abs(relaxed.reduced)
         settled = (otherwise >= self._cutoff) & node.free
-        self._dropped = otherwise[settled].min(initial=self._dropped)
+        self._waiting.drop(otherwise[settled].min(initial=math.inf))
         opened, closed = settled & (relaxed.reduced < 0), settled & (relaxed.reduced > 0)
         return Node(bound, node.lower | opened, node.upper & ~closed)
 
@@ -182,15 +178,12 @@ class _Tree:
         if not node.free.any():
             return node
         first, second = self._brancher.split(node, level)
-        self._queue(second)
-        least = self._waiting[0][0]
+        self._waiting.push(node.bound, second)
+        least = self._waiting.bound
         if node.bound <= least + _DIVE * (self._cutoff - least):
             return first
-        self._queue(first)
+        self._waiting.push(node.bound, first)
         return None
-
-    def _queue(self, node: Node) -> None:
-        heapq.heappush(self._waiting, (node.bound, next(self._ticket), node))
 
     def _round(self, level: Floats) -> None:
         """Improve the plan that is nearest to these levels, and then the best plan."""

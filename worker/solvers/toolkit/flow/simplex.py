@@ -8,9 +8,9 @@ a few pivots from the optimum.
 import math
 from typing import Any
 
-from worker.solvers.stochastic_recovery.routing.basis import attach, index_ends
-from worker.solvers.stochastic_recovery.routing.network import BASIC, EMPTY, FULL, Network, Records
 from worker.solvers.toolkit.arrays import Floats
+from worker.solvers.toolkit.flow.graph import BASIC, EMPTY, FULL, Graph, Records
+from worker.solvers.toolkit.flow.spanning_tree import attach, index_ends
 from worker.solvers.toolkit.kernels import kernel
 
 _PRICE_ROUNDING = 1e-14
@@ -18,18 +18,18 @@ _MOST_RECHECKS = 8
 
 
 @kernel
-def optimize(network: Network, values: Floats, dust: float, budget: int) -> int:
+def optimize(graph: Graph, values: Floats, dust: float, budget: int) -> int:
     """The work done. If it passes the budget the tree is not yet optimal: call again.
 
     Flows may miss their limits by `dust`. Each round starts from freshly computed prices and
     flows, so the last, which makes no pivot, is also the check of the answer.
     """
-    arcs, nodes, ends, counts = network.arcs, network.nodes, network.ends, network.counts
+    arcs, nodes, ends, counts = graph.arcs, graph.nodes, graph.ends, graph.counts
     work = rechecks = 0
     while rechecks < _MOST_RECHECKS and work <= budget:
         _set_prices(arcs, nodes)
-        recalled = work > 0 and _recall(network)
-        _set_flows(network, values, dust)
+        recalled = work > 0 and _recall(graph)
+        _set_flows(graph, values, dust)
         settled = not recalled and (work > 0 or counts[0] == counts[1])
         work += counts[0] + counts[1] // 2 + 8 * len(nodes)
         while work <= budget:
@@ -67,9 +67,9 @@ def _set_prices(arcs: Records, nodes: Records) -> None:
 
 
 @kernel
-def _recall(network: Network) -> bool:
+def _recall(graph: Graph) -> bool:
     """List again the arcs set aside that would now save cost, if they beat their node's others."""
-    arcs, nodes, usable, counts = network.arcs, network.nodes, network.usable, network.counts
+    arcs, nodes, usable, counts = graph.arcs, graph.nodes, graph.usable, graph.counts
     before = counts[0]
     for number in range(len(nodes) if before < counts[1] else 0):
         nodes[number].urgency = _PRICE_ROUNDING * abs(nodes[number].price)
@@ -81,19 +81,19 @@ def _recall(network: Network) -> bool:
             usable[counts[0]], usable[index] = usable[index], usable[counts[0]]
             counts[0] += 1
     if counts[0] > before:
-        index_ends(network)
+        index_ends(graph)
     return counts[0] > before
 
 
 @kernel
-def _set_flows(network: Network, values: Floats, dust: float) -> None:
-    arcs, nodes = network.arcs, network.nodes
+def _set_flows(graph: Graph, values: Floats, dust: float) -> None:
+    arcs, nodes = graph.arcs, graph.nodes
     for number in range(len(nodes)):
         node = nodes[number]
-        node.flow = values[number] if number < network.sources else 0.0
+        node.flow = values[number] if number < graph.sources else 0.0
         node.size, node.urgency = 1, 0.0
-    for index in range(network.counts[0]):
-        arc = arcs[network.usable[index]]
+    for index in range(graph.counts[0]):
+        arc = arcs[graph.usable[index]]
         tail, head = nodes[arc.tail], nodes[arc.head]
         rounding = _PRICE_ROUNDING * (abs(head.price) + abs(tail.price))
         if arc.state * (arc.toll + head.price - tail.price) < -rounding:
