@@ -15,7 +15,7 @@ from tests.solvers.competitive_coverage.enumeration import (
 )
 from tests.support.solving import example, solve
 from worker.solvers.competitive_coverage.lagrangian import level_choice as totals
-from worker.solvers.competitive_coverage.methods.exact import branch_and_bound as exact
+from worker.solvers.toolkit import search_tree
 
 MODEL = "competitive_coverage"
 UNLIMITED = {"budget": None, "max_total_capacity": None, "max_sites": None}
@@ -63,7 +63,7 @@ def test_a_deeper_search_is_right_at_any_gap_and_with_little_memory(seed, monkey
     assert_proves(instance, best)
     rough = solve(as_request(instance), gap=0.2)
     assert best is None or (rough["outcome"] == "optimal" and rough["bound"] >= best - 1e-5)
-    monkeypatch.setattr(exact, "_QUEUE_BYTES", 0)
+    monkeypatch.setattr(search_tree, "_MOST_BYTES", 0)
     monkeypatch.setattr(totals, "_MOST_STEPS", 0)
     assert_proves(instance, best)
 

@@ -38,15 +38,12 @@ def network_of(problem: Problem, penalty: float | None) -> Network:
     plant, feeder = np.nonzero(~np.isnan(problem.transfer.T))
     owners = np.concatenate([center, centers + plant, site])
     order = np.argsort(owners, kind="stable")
-    tail, head, cost, limit = (
-        np.concatenate(parts)[order]
-        for parts in (  # collection lanes, transfer lanes, gates
-            (source, exits + feeder, entry),
-            (entry[center], entry[centers + plant], beyond),
-            (problem.collection[source, center], problem.transfer[feeder, plant], np.zeros(sites)),
-            (source, sources + feeder, sources + site),
-        )
-    )
+    # Collection lanes, transfer lanes, gates.
+    tail = np.concatenate([source, exits + feeder, entry])[order]
+    head = np.concatenate([entry[center], entry[centers + plant], beyond])[order]
+    limit = np.concatenate([source, sources + feeder, sources + site])[order]
+    lanes = problem.collection[source, center], problem.transfer[feeder, plant]
+    cost = np.concatenate([*lanes, np.zeros(sites)])[order]
     spare = np.where(node < sources, min(penalty, deterrent), deterrent)
     graph = graph_of(tail, head, cost, limit, spare, sources, deterrent)
     first = np.searchsorted(owners[order], np.arange(sites + 1))
