@@ -1,5 +1,10 @@
 """The solver process. It solves one task after another, and exits when its stdin closes."""
 
+# ruff: noqa: E402
+import gc
+
+gc.set_threshold(100_000)  # collecting during the imports would take a quarter of their time
+
 import os
 import pickle
 import queue
@@ -10,12 +15,15 @@ import time
 import traceback
 from collections.abc import Callable
 from functools import cache
+from importlib import import_module
 from typing import BinaryIO
 
 from app.intake.instances import opened
 from app.memory import uncollected
 from app.schemas.registry import MODELS
-from worker.messages import STOP, Crashed, Done, Message, Started, Task
+from worker.launch import FOR_ONE_JOB
+from worker.messages import STOP, Crashed, Done, Message, Started, Task, Update
+from worker.precompile import is_compiled, warm_up
 from worker.reporter import Reporter, costed
 from worker.solvers.registry import Solver, solver_for
 from worker.solvers.toolkit.control import Control, StopFlag
@@ -33,6 +41,8 @@ def main() -> None:
     os.dup2(2, 1)  # what a library prints must not get between the messages
     tasks: queue.SimpleQueue[tuple[Task, StopFlag]] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(tasks,), daemon=True).start()
+    if FOR_ONE_JOB in sys.argv:
+        import_module("worker.solvers.toolkit.kernels")  # while the command reads its input
     while True:
         try:
             solve(*tasks.get(), send)
@@ -42,7 +52,7 @@ def main() -> None:
 
 def solve(task: Task, flag: StopFlag, send: Send) -> None:
     model, method = MODELS[task.instance.model], task.method
-    solver = _warm(model.name)
+    solver = _warm(model.name, send)
     options = model.options.model_validate(method.options)
     plan = None if method.plan is None else model.plan.model_validate(method.plan)
     send(Started())
@@ -69,10 +79,13 @@ def solve(task: Task, flag: StopFlag, send: Send) -> None:
 
 
 @cache
-def _warm(model: str) -> Solver:
-    solver = solver_for(model)
-    solver.warm_up()
-    return solver
+def _warm(model: str, send: Send) -> Solver:
+    if not is_compiled(model):
+        send(Update("compiling", None, None, [], None))
+        warm_up(model)
+    elif FOR_ONE_JOB not in sys.argv:  # one job loads only the kernels that it needs
+        warm_up(model)
+    return solver_for(model)
 
 
 def _crash(error: Exception, send: Send) -> None:

@@ -1,43 +1,20 @@
 """A handle on one solver process. No call on it blocks, even if the process is frozen."""
 
 import contextlib
-import os
 import pickle
 import queue
 import signal
-import subprocess
-import sys
 import threading
 
 import psutil
 
+from worker.launch import start_solver
 from worker.messages import Crashed, Message, Task
-
-# Jobs run side by side, one to a core, and sums must not depend on the number of threads.
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-_SECRET_SETTINGS = ("SITEWRIGHT_API_KEYS", "SITEWRIGHT_DATABASE_URL", "SITEWRIGHT_BROKER_URL")
-_NICENESS = 5  # the API answers first
-
-
-def start_module(module: str, niceness: int, *arguments: str) -> subprocess.Popen[bytes]:
-    """With -P, since a folder named `app` where the service is started would shadow ours."""
-    environment = {k: v for k, v in os.environ.items() if k not in _SECRET_SETTINGS}
-    process = subprocess.Popen(
-        [sys.executable, "-P", "-m", module, *arguments],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        env=environment | _ONE_THREAD,
-        process_group=0,
-    )
-    with contextlib.suppress(OSError):
-        own = os.getpriority(os.PRIO_PROCESS, 0)
-        os.setpriority(os.PRIO_PROCESS, process.pid, own + niceness)
-    return process
 
 
 class SolverProcess:
     def __init__(self) -> None:
-        self._process = start_module("worker.child", _NICENESS)
+        self._process = start_solver()
         self._inbox: queue.SimpleQueue[Message] = queue.SimpleQueue()
         self._outbox: queue.SimpleQueue[Task | str | None] = queue.SimpleQueue()
         for work in (self._read, self._write):

@@ -5,8 +5,6 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from app.places.nearest import nearest_town
-from app.schemas.interval_location.solution import Solution as GreenfieldSolution
 from app.store.records import packed
 from worker.messages import Costed, Update
 from worker.solvers.toolkit.answer import Answer
@@ -31,9 +29,11 @@ def costed(answer: Answer) -> Costed:
 
 def _with_nearest_towns(solution: Any) -> Any:
     """Here, since solvers know no place names."""
-    if not isinstance(solution, GreenfieldSolution) or solution.facilities[0].lat is None:
+    placed = getattr(solution, "facilities", None)
+    if not placed or placed[0].lat is None:
         return solution
-    placed: list[Any] = solution.facilities
+    from app.places.nearest import nearest_town
+
     named = [one.model_copy(update={"near": str(nearest_town(one.lat, one.lon))}) for one in placed]
     return solution.model_copy(update={"facilities": named})
 

@@ -1,5 +1,16 @@
 """The `sitewright` command."""
 
-from app.cli.main import cli
+import gc
+import sys
 
-__all__ = ["cli"]
+
+def cli() -> None:
+    flags = {argument.partition("=")[0] for argument in sys.argv}
+    if sys.argv[1:2] == ["solve"] and not flags & {"--url", "--help"}:
+        from worker.launch import start_solver_early
+
+        start_solver_early()
+        gc.set_threshold(100_000)  # collecting during the imports would take a quarter of the time
+    from app.cli.main import cli as commands
+
+    commands()

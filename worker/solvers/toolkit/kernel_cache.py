@@ -7,6 +7,8 @@ import tempfile
 from functools import cache
 from pathlib import Path
 
+MARKS = "compiled"
+
 _TOP = Path(__file__).parents[3]
 _IMPORT = re.compile(rb"^from (worker[\w.]+) import (\([^)]*|.*)", re.MULTILINE)
 
@@ -38,10 +40,16 @@ def _read(file: Path) -> tuple[bytes, list[Path]]:
 
 @cache
 def cache_root() -> Path | None:
-    """The first folder that can be written. With none, every process compiles for itself."""
+    """The first folder that can be written. With none, every process compiles for itself.
+
+    `NUMBA_CACHE_DIR` may be read-only if it is filled, as in a container's image.
+    """
+    given = os.environ.get("NUMBA_CACHE_DIR")
+    if given and os.path.isdir(f"{given}/{MARKS}"):  # noqa: PTH112
+        return Path(given)
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
     data = os.environ.get("SITEWRIGHT_DATA_DIR", "sitewright-data")
-    folders = os.environ.get("NUMBA_CACHE_DIR"), f"{user_cache}/sitewright", f"{data}/kernels"
+    folders = given, f"{user_cache}/sitewright", f"{data}/kernels"
     for folder in filter(None, folders):
         try:
             Path(folder).mkdir(parents=True, exist_ok=True)
