@@ -8,7 +8,7 @@ import orjson
 
 from app.bundle import VERSION
 from app.schemas.comparison import improvement, site_changes
-from app.schemas.results import Outcome, StoppedBy
+from app.schemas.results import Notice, Outcome, StoppedBy
 from app.store.records import Json, ResultRecord
 from worker.messages import Costed, Done, Task, Update
 from worker.solvers.toolkit.answer import relative_gap
@@ -17,6 +17,11 @@ _MOST_POINTS = 300
 _GAP_ROUNDING = 1e-9
 # A proved bound may pass the objective by a solver's tolerance. Any further, and it is no proof.
 _BOUND_TOLERANCE = 1e-6
+_WITHDRAWN = Notice(
+    code="bound_withdrawn",
+    message="A plan was better than a bound that the solver took for proved, so no bound is given. "
+    "The plan and its figures are right, but a better plan may exist. Please report this instance.",
+).model_dump()
 
 
 class Draft:
@@ -28,6 +33,8 @@ class Draft:
         self._stage: Json = {"stage": "starting", "fraction": None}
         self._best: Costed | None = None
         self._bound: float | None = None
+        # Both times the sign, so that the first must never be above the second.
+        self._tightest_bound, self._best_value = -math.inf, math.inf
         self._today: Costed | None = None
         self._history: list[tuple[float, float | None, float | None]] = []
         self._ran_to_its_end = False
@@ -38,19 +45,35 @@ class Draft:
         if isinstance(message, Done):
             self.seconds = message.seconds
             self._ran_to_its_end = message.stopped_by is None
-            answer = message.answer
+            self._witness(answer := message.answer)
             if answer.solution or answer.reasons or self._ran_to_its_end or not self._best:
                 self._best = answer
             return
         self._stage = {"stage": message.stage, "fraction": message.fraction}
         self._bound = message.bound
+        self._witness(Costed(bound=message.bound))
         self._history += message.history
         if len(self._history) > _MOST_POINTS:
             self._history = self._history[:-1:2] + self._history[-1:]
         self._today = message.baseline or self._today
         if message.best:
+            self._witness(message.best)
             self._best = message.best
             self.plans_saved += 1
+
+    def _witness(self, answer: Costed) -> None:
+        if answer.reasons or answer.bound_kind != "proved":
+            return
+        if answer.bound is not None and math.isfinite(answer.bound):
+            self._tightest_bound = max(self._tightest_bound, self._sign * answer.bound)
+        if not answer.estimated:
+            self._best_value = min(self._best_value, self._rank(answer))
+
+    @property
+    def _refuted(self) -> bool:
+        """Some plan of this job beats some bound of it, so none of its bounds is a proof."""
+        value, bound = self._best_value, self._tightest_bound
+        return bound > value and relative_gap(value, bound) > _BOUND_TOLERANCE
 
     @property
     def has_plan(self) -> bool:
@@ -65,6 +88,10 @@ class Draft:
         objective, bound = answer.objective, answer.bound
         last = [(self.seconds, objective, bound)] if objective is not None else []
         warnings = [w for w in task.instance.warnings if w not in answer.warnings] + answer.warnings
+        history = self._history + last
+        if self._refuted:
+            warnings.append(_WITHDRAWN)
+            history = [(at, value, None) for at, value, _ in history]
         envelope = {
             "job_id": task.job_id,
             "model": task.instance.model,
@@ -82,7 +109,7 @@ class Draft:
             "reasons": answer.reasons,
             "history": [
                 {"seconds": round(min(at, self.seconds), 6), "objective": value, "bound": limit}
-                for at, value, limit in self._history + last
+                for at, value, limit in history
             ],
             "baseline": self._baseline(answer),
         }
@@ -127,7 +154,7 @@ class Draft:
 
     def _sound_bound(self, answer: Costed) -> float | None:
         objective, bound = answer.objective, answer.bound
-        if bound is None or answer.reasons or not math.isfinite(bound):
+        if bound is None or answer.reasons or not math.isfinite(bound) or self._refuted:
             return None
         if objective is None or answer.bound_kind != "proved":
             return bound

@@ -71,3 +71,28 @@ def test_history_is_thinned_and_keeps_its_ends():
     history = own.result().envelope["history"]
     assert len(history) <= 301
     assert (history[0]["objective"], history[-1]["objective"]) == (5000, 1)
+
+
+@pytest.mark.parametrize(
+    ("earlier", "last"),
+    [
+        (Update("solving", None, 110, [(0.1, None, 110)], None), plan(100, bound=100)),
+        (Update("solving", None, None, [], plan(90)), plan(100, bound=100)),
+    ],
+)
+def test_any_plan_that_beats_any_bound_of_the_job_withdraws_every_bound(earlier, last):
+    own = draft()
+    own.add(earlier)
+    own.add(Done(last, None, 1.0))
+    result = own.result().envelope
+    assert (result["outcome"], result["bound"]) == ("feasible", None)
+    assert [warning["code"] for warning in result["warnings"]] == ["bound_withdrawn"]
+    assert {point["bound"] for point in result["history"]} == {None}
+
+
+@pytest.mark.parametrize("doubt", [{"estimated": True}, {"reasons": [{"code": "budget"}]}])
+def test_a_plan_that_is_estimated_or_not_allowed_refutes_nothing(doubt):
+    own = draft()
+    own.add(Update("solving", None, None, [], plan(90, **doubt)))
+    own.add(Done(plan(100, bound=100), None, 1.0))
+    assert own.result().envelope["outcome"] == "optimal"

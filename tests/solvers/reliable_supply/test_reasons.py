@@ -96,7 +96,7 @@ def test_limits_that_clash_each_get_their_best_value_within_the_other():
 def test_greedy_does_not_call_its_own_failure_infeasible():
     request = example(MODEL, max_cost=4_200_000, min_reliability=None)
     result = solve(request, "greedy")
-    assert (result["outcome"], codes(result["warnings"])) == ("no_solution", ["greedy_stuck"])
+    assert (result["outcome"], codes(result["warnings"])[-1]) == ("no_solution", "greedy_stuck")
     assert solve(request)["outcome"] == "optimal"
 
 
@@ -118,3 +118,19 @@ def test_evaluate_keeps_the_limits_that_the_sites_allow():
 def test_evaluate_names_the_customers_that_the_sites_cannot_reach(sites, ids):
     reason = solve(two_by_three(distance=APART), "evaluate", {"sites": sites})["reasons"][-1]
     assert (reason["code"], reason["ids"]) == ("no_lane", ids)
+
+
+@pytest.mark.parametrize(
+    ("given", "splits"),
+    [
+        (CASES["no packing"][0], True),
+        (CASES["a demand that fits no site"][0], True),
+        (two_by_three({"capacity": [8, 11]}, max_total_distance=7.5), True),
+        (two_by_three({"capacity": [8, 8]}, max_cost=1), False),
+        (CASES["too little room in one region"][0], False),
+    ],
+)
+def test_the_reason_says_when_split_sourcing_has_a_plan(given, splits):
+    assert ("'split'" in solve(given)["reasons"][0]["message"]) == splits
+    given = request(given["instance"], sourcing="split")
+    assert (solve(given)["outcome"] == "optimal") == splits

@@ -69,5 +69,6 @@ def test_doubtful_data_gets_a_warning(fields, code):
 
 
 @pytest.mark.parametrize("kind", ["paper", "realistic"])
-def test_the_examples_get_no_warning(kind):
-    assert solve(example(MODEL, kind), "greedy")["warnings"] == []
+def test_the_examples_raise_no_false_alarm(kind):
+    notes = ["unweighted_distance"] if kind == "paper" else []  # the paper does not weigh
+    assert codes(solve(example(MODEL, kind), "greedy")["warnings"]) == notes

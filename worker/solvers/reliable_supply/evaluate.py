@@ -5,12 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from app.schemas.reliable_supply import Delivery, Plan, Point, SiteUse, Solution
+from app.schemas.reliable_supply import Delivery, Plan, Point, SiteUse, Solution, Unserved
 from app.schemas.results import Notice, amount, listed
+from worker.solvers.reliable_supply.classics.outside_option import served_part
 from worker.solvers.reliable_supply.network import Network
 from worker.solvers.reliable_supply.problem import LIMIT_NAMES, Figure, Problem, allowed
 from worker.solvers.reliable_supply.wording import apart, customer_ids, site_ids, sites_counted
 from worker.solvers.toolkit.answer import Answer
+from worker.solvers.toolkit.service_levels import service_figures
 
 
 def figures(problem: Problem, network: Network) -> dict[Figure, float]:
@@ -24,17 +26,18 @@ def is_feasible(problem: Problem, network: Network) -> bool:
 def broken_limits(problem: Problem, network: Network) -> Iterator[Notice]:
     for figure, limit in problem.limits.items():
         if (loss := problem.loss(figure, network)) > allowed(limit):
-            name, (value, asked) = LIMIT_NAMES[figure], apart(figure, loss, limit)
+            name, (value, asked) = LIMIT_NAMES.get(figure, figure), apart(figure, loss, limit)
             yield Notice(code=name, message=f"The {figure} is {value}, but {name} is {asked}.")
     count = int(network.is_open.sum())
     if not problem.fewest <= count <= problem.most:
         name, limit = (
             ("min_sites", problem.fewest) if count < problem.fewest else ("max_sites", problem.most)
         )
+        count, limit = count - problem.outside, limit - problem.outside
         message = f"The plan opens {sites_counted(count)}, but {name} is {limit}."
         yield Notice(code=name, message=message)
     against = (problem.forced & ~network.is_open) | (problem.closed & network.is_open)
-    if ids := site_ids(problem, against):
+    if ids := site_ids(problem, np.flatnonzero(against)):
         message = f"The plan goes against the status of {listed(ids)}."
         yield Notice(code="site_status", message=message, ids=ids)
     yield from _overloads(problem, network)
@@ -67,11 +70,11 @@ def _lanes_at_fault(problem: Problem, network: Network) -> Iterator[Notice]:
 
 
 def point(problem: Problem, network: Network, with_assignments: bool = True) -> Point:
+    values, network = figures(problem, network), served_part(problem, network)
     assignments = None
     if with_assignments and not problem.split:
         ends = customer_ids(problem, network.customer), site_ids(problem, network.site)
         assignments = dict(zip(*ends, strict=True))
-    values = figures(problem, network)
     return Point(
         plan=Plan.model_construct(
             sites=site_ids(problem, network.is_open), assignments=assignments
@@ -84,7 +87,8 @@ def point(problem: Problem, network: Network, with_assignments: bool = True) -> 
 
 def evaluate(problem: Problem, network: Network, **extras: Any) -> Answer:
     """`extras` are the solution's fields that only one method fills."""
-    sites, flows = problem.instance.sites, _flows(problem, network)
+    served = served_part(problem, network)
+    sites, flows = problem.instance.sites, _flows(problem, served)
     load = network.site_totals(problem.demand)
     solution = Solution(
         **dict(point(problem, network)),
@@ -99,13 +103,45 @@ def evaluate(problem: Problem, network: Network, **extras: Any) -> Answer:
                 if (room := sites[i].capacity)
                 else None,
             )
-            for i in np.flatnonzero(network.is_open)
+            for i in np.flatnonzero(served.is_open)
         ],
         flows=flows,
+        **_service(problem, served),
+        **_coverage(problem, network),
         **extras,
     )
-    objective = getattr(solution, problem.objective)
-    return Answer(solution, objective, reasons=list(broken_limits(problem, network)))
+    reasons = list(broken_limits(problem, network))
+    return Answer(solution, _objective(problem, solution), reasons=reasons)
+
+
+def _objective(problem: Problem, solution: Solution) -> float:
+    if problem.objective == "sites":
+        return len(solution.sites)
+    name = "mean_distance" if problem.objective == "weighted_distance" else problem.objective
+    return getattr(solution, name) or 0.0
+
+
+def _service(problem: Problem, served: Network) -> dict[str, Any]:
+    if problem.distance is None:
+        return {}
+    distance = problem.distance[served.site, served.customer]
+    weight = problem.demand if problem.demand.any() else np.ones(len(problem.demand))
+    quantity, within = weight[served.customer] * served.share, problem.instance.service_distances
+    return service_figures(distance, quantity, float(weight.sum()), within)
+
+
+def _coverage(problem: Problem, network: Network) -> dict[str, Any]:
+    if not problem.outside:
+        return {}
+    left = network.site == len(problem.instance.sites)
+    customers = network.customer[left]
+    quantities = (problem.demand[customers] * network.share[left]).tolist()
+    rows = zip(customer_ids(problem, customers), quantities, strict=True)
+    lost = problem.demand_share[customers].any()
+    return {
+        "coverage": abs(problem.loss("coverage", network)) if lost else 1.0,
+        "unserved": [Unserved(id=customer, quantity=quantity) for customer, quantity in rows],
+    }
 
 
 def _flows(problem: Problem, network: Network) -> list[Delivery]:

@@ -81,6 +81,12 @@ class Problem:
         """Those of cost, distance and reliability that the data allows."""
         return list(LIMIT_NAMES)[: 1 + (self.distance is not None) + (self.on_time is not None)]
 
+    @property
+    def only_reach_matters(self) -> bool:
+        """No capacity can fill and no figure has a limit, so a customer can use any open site."""
+        needed = self.demand.sum() + np.sqrt(self.spread.sum())
+        return not self.limits and bool((self.capacity[~self.closed] >= needed).all())
+
     @cached_property
     def usable(self) -> Bools:
         """Lanes in reach, from a site that may open and could hold the customer."""

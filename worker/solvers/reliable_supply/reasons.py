@@ -7,7 +7,10 @@ import numpy as np
 
 from app.schemas.reliable_supply import Options
 from app.schemas.results import Notice, amount, listed
-from worker.solvers.reliable_supply.methods.exact import Found, optimize
+from worker.solvers.reliable_supply.effort import rationed
+from worker.solvers.reliable_supply.methods.auto import auto
+from worker.solvers.reliable_supply.methods.exact import Found, any_plan, optimize
+from worker.solvers.reliable_supply.methods.job import Job
 from worker.solvers.reliable_supply.problem import LIMIT_NAMES, Figure, Problem, allowed
 from worker.solvers.reliable_supply.wording import apart, customer_ids, site_ids, sites_counted
 from worker.solvers.toolkit.arrays import Bools
@@ -15,48 +18,67 @@ from worker.solvers.toolkit.control import Control
 from worker.solvers.toolkit.flow.transportation import transport
 
 _MOST_NAMED = 20
+_ADVICE_STEPS = 2000  # of the search for a split plan, which only adds a sentence
 
 
 def plain_reasons(problem: Problem) -> list[Notice]:
     """Those that need no search."""
     reasons = [*_out_of_reach(problem), *_counts(problem)]
-    return reasons or [*_too_large(problem), *_short_of_room(problem)]
+    if reasons or problem.outside:
+        return reasons
+    return [*_too_large(problem), *_short_of_room(problem)]
+
+
+def with_split_advice(
+    problem: Problem, reasons: list[Notice], options: Options, control: Control
+) -> list[Notice]:
+    """The reasons, saying so where only single sourcing stands in the way."""
+    if problem.split or problem.only_reach_matters or problem.instance.capacity_confidence > 0.5:
+        return reasons
+    split = replace(problem, instance=problem.instance.model_copy(update={"sourcing": "split"}))
+    quiet = rationed(control.within(0.8), _ADVICE_STEPS)
+    if plain_reasons(split) or not any_plan(split, options, quiet).network:
+        return reasons
+    advice = " With sourcing 'split', which lets several sites share a customer, there is a plan."
+    return [reasons[0].model_copy(update={"message": reasons[0].message + advice}), *reasons[1:]]
 
 
 def _out_of_reach(problem: Problem) -> Iterator[Notice]:
-    available = ~problem.closed
-    linked = problem.lanes.any(axis=0)
-    if ids := customer_ids(problem, ~linked):
+    linked = nearest = problem.nearest_distance(np.ones_like(problem.closed))
+    if problem.closed.any():
+        nearest = problem.nearest_distance(~problem.closed)
+    if ids := customer_ids(problem, np.isinf(linked)):
         yield Notice(code="no_lane", message=f"No lane reaches {listed(ids)}.", ids=ids)
-    servable = problem.lanes[available].any(axis=0)
-    if ids := customer_ids(problem, linked & ~servable):
+    if ids := customer_ids(problem, np.isfinite(linked) & np.isinf(nearest)):
         message = f"Only closed sites have a lane to {listed(ids)}."
         yield Notice(code="site_status", message=message, ids=ids)
-    far = servable & ~problem.in_reach[available].any(axis=0)
-    if problem.distance is not None and (ids := customer_ids(problem, far)):
-        lanes = problem.lanes[:, far] & available[:, None]
-        nearest = problem.distance[:, far].min(axis=0, where=lanes, initial=np.inf)
-        length, limit = apart("distance", nearest.max(), problem.instance.max_distance or 0)
+    if (longest := problem.instance.max_distance) is None:
+        return
+    far = np.isfinite(nearest) & (nearest > allowed(longest))
+    if ids := customer_ids(problem, far):
+        length, limit = apart("distance", nearest[far].max(), longest)
         message = (
             f"No site is within max_distance ({limit}) of {listed(ids)}. "
-            f"The nearest to {ids[nearest.argmax()]} is {length} away."
+            f"The nearest to {ids[nearest[far].argmax()]} is {length} away."
         )
         yield Notice(code="max_distance", message=message, ids=ids)
 
 
 def _counts(problem: Problem) -> Iterator[Notice]:
-    forced, available = site_ids(problem, problem.forced), int((~problem.closed).sum())
-    if len(forced) > problem.most:
+    own = slice(len(problem.instance.sites))
+    fewest, most = problem.fewest - problem.outside, problem.most - problem.outside
+    forced, available = site_ids(problem, problem.forced[own]), int((~problem.closed[own]).sum())
+    if len(forced) > most:
         message = (
-            f"max_sites is {problem.most}, but the status of {sites_counted(len(forced))} is "
+            f"max_sites is {most}, but the status of {sites_counted(len(forced))} is "
             f"open: {listed(forced)}."
         )
         yield Notice(code="max_sites", message=message, ids=forced)
     elif problem.most == 0:
         yield Notice(code="max_sites", message="max_sites is 0, but at least 1 site is needed.")
-    if available < problem.fewest:
-        message = f"min_sites is {problem.fewest}, but only {sites_counted(available)} may open."
-        yield Notice(code="min_sites", message=message, ids=site_ids(problem, problem.closed))
+    if available < fewest:
+        message = f"min_sites is {fewest}, but only {sites_counted(available)} may open."
+        yield Notice(code="min_sites", message=message, ids=site_ids(problem, problem.closed[own]))
 
 
 def _too_large(problem: Problem) -> Iterator[Notice]:
@@ -143,16 +165,11 @@ def _structure_reason(problem: Problem, options: Options, control: Control) -> N
         return crowded
     count = len(problem.fixed_cost)
     if problem.most < count:
-        counting = replace(
-            problem,
-            most=count,
-            fixed_cost=np.ones(count),
-            handling_cost=np.zeros(count),
-            unit_cost=np.broadcast_to(0.0, problem.lanes.shape),
-        )
-        fewest = optimize(counting, {"cost": 1.0}, options, control).bound
+        counting = Job(replace(problem, objective="sites", most=count), options, control)
+        auto(counting)
+        fewest = counting.bound
         if fewest < np.inf:
-            needed = sites_counted(max(int(np.ceil(fewest - 1e-6)), problem.most + 1))
+            needed = sites_counted(max(int(np.ceil(max(fewest, 0) - 1e-6)), problem.most + 1))
             message = (
                 f"Serving every customer takes at least {needed}, but max_sites is {problem.most}."
             )

@@ -2,21 +2,34 @@
 
 import numpy as np
 
+from worker.solvers.reliable_supply.evaluate import is_feasible
 from worker.solvers.reliable_supply.network import ROUNDING, Network
 from worker.solvers.reliable_supply.problem import Figure, Problem
-from worker.solvers.toolkit.arrays import Floats, Ints
+from worker.solvers.toolkit.arrays import Bools, Floats, Ints
 
 _CELLS_AT_ONCE = 500_000
+# A move may make room for another. Under `split` that can go on for ever, in ever smaller shares.
+_MOST_PASSES = 25
 
 
-def tidy(problem: Problem, network: Network, only_ties: bool = False) -> Network:
-    """With `only_ties`, no customer moves to better the objective."""
-    while True:
-        network = problem.without_idle_sites(network)
-        mover = _Mover(problem, network, only_ties)
-        if not mover.move_all():
-            return network
-        network = mover.network()
+def tidy(
+    problem: Problem, network: Network, only_ties: bool = False, held: Bools | None = None
+) -> Network:
+    """With `only_ties`, no customer moves to better the objective. Those `held` never move."""
+    network = problem.without_idle_sites(network)
+    for _ in range(_MOST_PASSES):
+        mover, flows = (
+            _Mover(problem, network, only_ties),
+            problem.movable(problem.objective, network),
+        )
+        if not mover.move_all(flows if held is None else flows[~held[network.customer[flows]]]):
+            break
+        moved = problem.without_idle_sites(mover.network())
+        # The room left in a limit is a difference of sums, which huge lanes can blur.
+        if not is_feasible(problem, moved) and is_feasible(problem, network):
+            break
+        network = moved
+    return network
 
 
 def _coarse(values: Floats) -> Floats:
@@ -32,16 +45,17 @@ class _Mover:
         self._problem, self._before, self._only_ties = problem, network, only_ties
         self._sites = np.flatnonzero(network.is_open)
         self._order: list[Figure] = list(dict.fromkeys([problem.objective, *problem.figures[:2]]))
+        self._loss = problem.loss(problem.objective, network)
         self._load = network.site_totals(problem.demand)
         self._spread = network.site_totals(problem.spread)
         self._spare = {f: limit - problem.loss(f, network) for f, limit in problem.limits.items()}
         self._share = network.share.copy()
         self._moves: list[tuple[int, int, float]] = []
 
-    def move_all(self) -> bool:
+    def move_all(self, flows: Ints) -> bool:
         step = max(_CELLS_AT_ONCE // max(len(self._sites), 1), 1)
-        for first in range(0, len(self._share), step):
-            self._move_some(np.arange(first, min(first + step, len(self._share))))
+        for first in range(0, len(flows), step):
+            self._move_some(flows[first : first + step])
         return bool(self._moves)
 
     def network(self) -> Network:
@@ -57,7 +71,7 @@ class _Mover:
     def _move_some(self, flows: Ints) -> None:
         problem, sites = self._problem, self._sites[:, None]
         site, customer = self._before.site[flows], self._before.customer[flows]
-        keys = [_coarse(problem.lane_loss(figure, sites, customer)) for figure in self._order]
+        keys = [self._key(figure, customer) for figure in self._order]
         better, tied = np.zeros(keys[0].shape, dtype=bool), problem.usable[sites, customer]
         for rank, key in enumerate(keys):
             own = key[np.searchsorted(self._sites, site), np.arange(len(flows))]
@@ -68,6 +82,17 @@ class _Mover:
             options = np.flatnonzero(better[:, k])
             ranked = options[np.lexsort([key[options, k] for key in reversed(keys)])]
             self._move(int(flows[k]), self._sites[ranked])
+
+    def _key(self, figure: Figure, customer: Ints) -> Floats:
+        """Open sites × customers: the lower, the better by this figure."""
+        losses = self._problem.lane_loss(figure, self._sites[:, None], customer)
+        if figure == "longest_distance":
+            return np.maximum(losses, self._loss)
+        if figure == "coverage":  # so that a customer with no demand is served too
+            return (
+                np.zeros_like(losses) + (self._sites == len(self._problem.instance.sites))[:, None]
+            )
+        return _coarse(losses)
 
     def _move(self, flow: int, options: Ints) -> None:
         """To the first of the options that can take it; under `split`, as much as it can take."""

@@ -47,15 +47,17 @@ def minimize(
     cutoff: float = np.inf,
     start: Floats | None = None,
     confirm: bool = True,
+    enough: Callable[[], bool] = lambda: False,
     **options: Any,
 ) -> Run:
     """Solve until the relative gap is proved or the control says to stop.
 
     Only solutions below `cutoff` are looked for. Give it wherever a plan is known: it sets the
     scale, and bounds whatever is too dear to use. `confirm` checks an "infeasible" from presolve
-    without it, as is needed where a limit may leave next to no room. `options` are HiGHS's.
+    without it, as is needed where a limit may leave next to no room. Branching also ends once
+    there is `enough`. `options` are HiGHS's.
     """
-    solver = _Solver(control, gap, on_solution, on_bound, start, confirm, options)
+    solver = _Solver(control, gap, on_solution, on_bound, start, confirm, options, enough)
     run, ceiling, unit = Run("unfinished", None, -np.inf), cutoff, np.inf
     for _ in range(_MOST_RESCALINGS):
         if (model := scaled(program, ceiling)) and model.unit > unit / 4:
@@ -141,6 +143,7 @@ class _Solver:
     start: Floats | None
     confirm: bool
     options: dict[str, Any]
+    enough: Callable[[], bool] = lambda: False
 
     def run(self, model: Scaled, cutoff: float) -> Run:
         highs = self._solved(model, cutoff)
@@ -158,7 +161,7 @@ class _Solver:
         def poll(event: Any) -> None:
             if self.on_bound and (bound := event.data_out.mip_dual_bound) < np.inf:
                 self.on_bound(_proved(model, bound, cutoff))
-            event.interrupt(self.control.should_stop())
+            event.interrupt(self.enough() or self.control.should_stop())
 
         def take(event: Any) -> None:
             if self.on_solution:

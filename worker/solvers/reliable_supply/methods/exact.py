@@ -1,7 +1,7 @@
 """The fast path: the plan of least loss for any weighing of the figures."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -21,6 +21,7 @@ from worker.solvers.toolkit.control import Control
 
 Weights = Mapping[Figure, float]
 _ALL = slice(None)
+_ANY_GAP = 1e9
 _LEAST_BUDGET = 1e-13  # of a limit; less is left over from rounding
 
 
@@ -39,10 +40,18 @@ _NO_PLAN = Found(None, math.inf, True)
 
 def exact(job: Job, prove: bool = True) -> None:
     weights = {job.problem.objective: 1.0}
-    found = optimize(job.problem, weights, job.options, job.control, job.starts, prove, job)
+    problem, options, control = job.problem, job.options, job.control
+    found = optimize(problem, weights, options, control, job.starts, prove, job.offer, job.prove)
     if found.network:
         job.offer(found.network)
     job.prove(found.bound)
+
+
+def any_plan(problem: Problem, options: Options, control: Control) -> Found:
+    """The first plan within the limits that is found, or the proof that there is none."""
+    # The figure that has a limit leads the search towards plans that keep to it.
+    figure = next(iter(problem.limits), "cost")
+    return optimize(problem, {figure: 1.0}, options.model_copy(update={"gap": _ANY_GAP}), control)
 
 
 def optimize(
@@ -52,9 +61,10 @@ def optimize(
     control: Control,
     starts: Iterable[Network] = (),
     prove: bool = True,
-    job: Job | None = None,
+    on_plan: Callable[[Network], object] | None = None,
+    on_bound: Callable[[float], object] | None = None,
 ) -> Found:
-    """Without `prove`, end with a good plan. A `job` hears of plans and bounds on the way."""
+    """Without `prove`, end with a good plan."""
     only = next(iter(weights)) if len(weights) == 1 else None
     if only and (plans := best_of_few(problem, only)) is not None:
         return (
@@ -70,9 +80,9 @@ def optimize(
     if only and only in problem.limits:
         limit = weights[only] * problem.limits[only]
         best.ceiling = location.inner(limit + ROUNDING / 2 * abs(limit)) + 1e-300
-    if job:
-        best.on_plan = lambda plan: job.offer(problem.without_idle_sites(plan))
-        best.on_bound = job.prove
+    if on_plan:
+        best.on_plan = lambda plan: on_plan(problem.without_idle_sites(plan))
+    best.on_bound = on_bound
     for start in starts:
         best.offer(start)
     if location.limits:

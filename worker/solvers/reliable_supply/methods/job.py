@@ -1,15 +1,16 @@
 """What every searching method shares: its settings, its best plan and the saving of it."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from app.schemas.reliable_supply import Options
+from app.schemas.results import Notice
 from worker.solvers.reliable_supply.evaluate import evaluate, is_feasible
 from worker.solvers.reliable_supply.network import ROUNDING, Network
 from worker.solvers.reliable_supply.problem import Problem, sign
 from worker.solvers.reliable_supply.tie_breaking import tidy
-from worker.solvers.toolkit.answer import Answer
+from worker.solvers.toolkit.answer import Answer, relative_gap
 from worker.solvers.toolkit.control import Control
 
 
@@ -24,6 +25,18 @@ class Job:
     loss: float = math.inf
     bound: float = -math.inf
     """On the loss. Infinite once it is proved that there is no plan."""
+    warnings: list[Notice] = field(default_factory=list)
+
+    @property
+    def proved(self) -> bool:
+        if self.bound >= self.loss:
+            return True
+        known = math.isfinite(self.loss) and math.isfinite(self.bound)
+        return known and relative_gap(self.loss, self.bound) <= self.options.gap + ROUNDING / 2
+
+    @property
+    def finished(self) -> bool:
+        return self.proved or self.control.should_stop()
 
     @property
     def starts(self) -> list[Network]:
@@ -49,15 +62,13 @@ class Job:
         network = network or (self.best and tidy(problem, self.best))
         if network is None:
             return Answer(bound=self._as_figure(self.bound) if math.isfinite(self.bound) else None)
-        answer, loss = (
-            evaluate(problem, network, **extras),
-            problem.loss(problem.objective, network),
-        )
+        answer = replace(evaluate(problem, network, **extras), warnings=self.warnings)
         if not math.isfinite(self.bound):
             return answer
-        rounding = ROUNDING * (1 if problem.objective == "reliability" else loss or math.inf)
-        bound = loss if abs(loss - self.bound) <= rounding else self.bound
-        return replace(answer, bound=self._as_figure(bound))
+        loss = problem.loss(problem.objective, network)
+        rounding = ROUNDING * (1 if sign(problem.objective) < 0 else loss or math.inf)
+        met = abs(loss - self.bound) <= rounding
+        return replace(answer, bound=answer.objective if met else self._as_figure(self.bound))
 
     def _as_figure(self, loss: float) -> float:
         return max(sign(self.problem.objective) * loss, 0.0)

@@ -4,6 +4,8 @@
     subject to  Σ_i y[i,j] = 1,  y[i,j] ≤ x[i],  Σ_j r[j]·y[i,j] ≤ capacity[i]·x[i],
                 the limits on the three figures, and on Σ_i x[i]
 
+For `longest_distance`, one more variable is at least the length of every lane in use.
+
 A capacity with confidence is not linear: cuts are added for each overloaded site until none is
 left. The bound is HiGHS's alone, so that this method can check the fast one.
 """
@@ -14,7 +16,7 @@ import numpy as np
 import pulp
 
 from worker.solvers.reliable_supply.evaluate import is_feasible
-from worker.solvers.reliable_supply.methods.exact import optimize
+from worker.solvers.reliable_supply.methods.auto import auto
 from worker.solvers.reliable_supply.methods.job import Job
 from worker.solvers.reliable_supply.network import Network
 from worker.solvers.reliable_supply.problem import Figure, Problem, allowed
@@ -55,10 +57,9 @@ def _save_a_first_plan(job: Job) -> None:
     """HiGHS may have none for a long time, and may be slow to stop."""
     problem, control = job.problem, job.control
     heuristic = Job(problem, job.options, control, problem, job.best, job.loss)
-    weights = {problem.objective: 1.0}
-    found = optimize(problem, weights, job.options, control, job.starts, False, heuristic)
-    if found.network:
-        job.offer(found.network)
+    auto(heuristic, prove=False)
+    if heuristic.best:
+        job.offer(heuristic.best)
 
 
 class _Formulation:
@@ -67,6 +68,7 @@ class _Formulation:
         self._site, self._customer = np.nonzero(problem.usable)
         self._x: list[pulp.LpVariable] = []
         self._y: list[pulp.LpVariable] = []
+        self._in_use = self._y
 
     def build(self) -> Iterator[None]:
         """It pauses often, since a large model takes minutes."""
@@ -86,11 +88,32 @@ class _Formulation:
         for lanes in serving:
             lp += pulp.lpSum(lanes) == 1
             yield
-        lp += self._total(problem.objective)
+        if problem.objective == "longest_distance":
+            yield from self._minimize_the_longest()
+        else:
+            lp += self._total(problem.objective)
         for figure, limit in problem.limits.items():
             lp += self._total(figure) <= limit
         lp += pulp.lpSum(self._x) >= problem.fewest
         lp += pulp.lpSum(self._x) <= problem.most
+
+    def _minimize_the_longest(self) -> Iterator[None]:
+        problem, lp = self.problem, self.lp
+        lengths = problem.lane_loss("longest_distance", self._site, self._customer).tolist()
+        longest = lp.add_variable("longest", 0, max(lengths, default=0))
+        lp.setObjective(pulp.LpAffineExpression([(longest, 1)]))
+        if not problem.split:
+            for j in range(len(problem.demand)):
+                lanes = np.flatnonzero(self._customer == j)
+                lp += pulp.LpAffineExpression((self._y[k], lengths[k]) for k in lanes) <= longest
+                yield
+            return
+        self._in_use = []
+        for k, (share, length) in enumerate(zip(self._y, lengths, strict=True)):
+            self._in_use.append(used := lp.add_variable(f"use_{k}", 0, 1, pulp.LpInteger))
+            lp += share <= used
+            lp += length * used <= longest
+            yield
 
     def _total(self, figure: Figure) -> pulp.LpAffineExpression:
         lanes = self.problem.lane_loss(figure, self._site, self._customer)
@@ -119,8 +142,9 @@ class _Formulation:
 
     def network(self, values: Floats) -> Network:
         problem = self.problem
-        is_open, shares = (values[[v.index for v in part]] for part in (self._x, self._y))
-        used = (is_open[self._site] > 0.5) & (shares > (0 if problem.split else 0.5))
+        parts = self._x, self._y, self._in_use
+        is_open, shares, in_use = (values[[v.index for v in part]] for part in parts)
+        used = (is_open[self._site] > 0.5) & (in_use > 0)
         network = Network.merged(
             is_open > 0.5, self._site[used], self._customer[used], shares[used]
         )

@@ -7,6 +7,7 @@ import numpy as np
 
 from app.schemas.reliable_supply import Point
 from app.schemas.results import Notice
+from worker.solvers.reliable_supply.classics import CLASSICS
 from worker.solvers.reliable_supply.evaluate import evaluate, is_feasible, point
 from worker.solvers.reliable_supply.methods.greedy.nearest_assignment import Nearest
 from worker.solvers.reliable_supply.methods.job import Job
@@ -67,12 +68,15 @@ def _best_removal(job: Job, nearest: Nearest, network: Network) -> int | None:
     losses = nearest.losses_without(sites, job.control)
     if job.control.should_stop():
         return None
-    cost = problem.loss("cost", network)
-    fit = allowed(losses[0]) < (np.inf if count > problem.most else cost)
+    cost, by_count = problem.loss("cost", network), problem.objective == "sites"
+    fit = allowed(losses[0]) < (np.inf if count > problem.most or by_count else cost)
     if not fit.any():
         return None
-    settled_by = problem.figures.index(problem.objective)
-    if problem.on_time is not None:
+    settled_by = nearest.figures.index(problem.objective)
+    if problem.objective in CLASSICS:
+        fit &= losses[settled_by] <= allowed(losses[settled_by, fit].min())
+        settled_by = 0
+    elif problem.on_time is not None:
         fit &= losses[2] <= losses[2, fit].min() + _RELIABILITY_TIE
         settled_by = 1
     return int(sites[_first_least(np.where(fit, losses[settled_by], np.inf))])

@@ -18,6 +18,7 @@ class Nearest:
 
     def __init__(self, problem: Problem, is_open: Bools) -> None:
         self._problem, self._is_open = problem, is_open.copy()
+        self.figures = list(dict.fromkeys([*problem.figures, problem.objective]))
         self._order = np.argsort(-problem.demand, kind="stable")
         self._choices = _ranked_sites(problem, is_open, self._order)
         self._capacity = problem.capacity * (1 + ROUNDING / 2)
@@ -48,7 +49,7 @@ class Nearest:
                 break
             network = self.network(without=site)
             losses[:, site] = [
-                problem.loss(figure, network) if network else np.inf for figure in problem.figures
+                problem.loss(figure, network) if network else np.inf for figure in self.figures
             ]
         return losses[:, sites]
 
@@ -57,13 +58,15 @@ class Nearest:
         problem, customer, m = self._problem, self._order, len(self._is_open)
         first, second = self._choices[:, 0].astype(np.int64), self._choices[:, 1].astype(np.int64)
         now = Network(self._is_open, first, customer, np.ones(len(first)))
-        losses = np.empty((len(problem.figures), m))
-        for row, figure in enumerate(problem.figures):
-            rise = problem.lane_loss(figure, second, customer) - problem.lane_loss(
-                figure, first, customer
-            )
-            rise = sums_by(first, np.where(second == _END, np.inf, rise), m)
-            losses[row] = problem.loss(figure, now) - problem.site_loss(figure) + rise
+        losses = np.empty((len(self.figures), m))
+        for row, figure in enumerate(self.figures):
+            before, after = (problem.lane_loss(figure, site, customer) for site in (first, second))
+            after = np.where(second == _END, np.inf, after)
+            losses[row] = problem.loss(figure, now) - problem.site_loss(figure)
+            if figure == "longest_distance":
+                np.maximum.at(losses[row], first, after)
+            else:
+                losses[row] += sums_by(first, after - before, m)
         spare = self._capacity - now.room_needed(problem.demand, problem.spread)
         if np.isinf(spare).all() or (spare < 0).any():
             return losses, np.full(m, (spare >= 0).all())
@@ -83,6 +86,7 @@ def _ranked_sites(problem: Problem, is_open: Bools, customers: Ints) -> NDArray[
         cost = (problem.unit_cost[:, some] + problem.handling_cost[:, None]).T
         length = cost if problem.distance is None else problem.distance[:, some].T
         length = np.where(usable, length, np.nan)
+        length[:, len(problem.instance.sites) :] = np.inf  # not being served comes last
         order = np.argsort(length, axis=1)
         tied = (np.diff(np.take_along_axis(length, order, axis=1)) == 0).any(axis=1)
         order[tied] = np.lexsort((cost[tied], length[tied]))

@@ -38,6 +38,8 @@ def branch(
     if nodes:
         options["mip_max_nodes"] = nodes
     cutoff, confirm = best.cutoff if known else np.inf, bool(best.location.limits)
+    if whole_problem:
+        options["enough"] = lambda: best.proved
     run = minimize(
         program, best.control, 0.99 * gap, take, note, cutoff=cutoff, confirm=confirm, **options
     )

@@ -1,0 +1,8 @@
+"""What the classic objectives need beyond the search for one linear objective.
+
+`longest_distance` is a series of covering problems (`p_center`), and `sites` is one (`set_cover`).
+`coverage` gains a site for the demand that is not served (`outside_option`). All of them, and
+`weighted_distance`, then look for the cheapest of the equally good plans (`lexicographic`).
+"""
+
+CLASSICS = ("weighted_distance", "longest_distance", "sites", "coverage")
