@@ -12,6 +12,16 @@ from app.schemas.tables import Entry, Row
 M = TypeVar("M")
 
 
+class MayName:
+    """Marks a text that is an id of these tables or some other name, such as a group's.
+
+    The model checks it. A row goes when the row that it names is removed.
+    """
+
+    def __init__(self, *tables: str) -> None:
+        self.tables = tables
+
+
 @cache
 def fields_of(schema: type[BaseModel]) -> dict[str, FieldInfo]:
     """The fields by their names in JSON."""
@@ -29,7 +39,7 @@ def schemas_in(annotation: Any) -> list[type[BaseModel]]:
 
 
 def mark_of(field: FieldInfo, kind: type[M]) -> M | None:
-    """The field's mark of that kind: `Between`, `RefersTo` or `KeyedBy`."""
+    """The field's mark of that kind: `Between`, `RefersTo`, `KeyedBy` or `MayName`."""
     return next((mark for mark in field.metadata if isinstance(mark, kind)), None)
 
 

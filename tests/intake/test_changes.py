@@ -110,7 +110,7 @@ def test_one_mode_changes_and_the_others_stay():
         ({"sites": {"S": 3}}, "/changes/sites/S", "object"),
         ({"sites": {"S": {"id": "Z"}}}, "/changes/sites/S", "cannot change"),
         ({"sites": {"T": {"capacity": -1}}}, "/changes/sites/T/capacity", "'T'"),
-        ({"customers": {"c": {"x": 1, "y": 1}}}, "/changes/customers/c", "demand is required"),
+        ({"customers": {"c": {"x": 1}}}, "/changes/customers/c", "has x but no y"),
         ({"distance": {"S": {"z": 1}}}, "/changes/distance/S/z", "not an id in customers"),
         ({"distance": {"S": {"a": "far"}}}, "/changes/distance/S/a", "number"),
         ({"transport_cost": {"S": {"a": 1}}}, "/changes/transport_cost", "give the field whole"),
