@@ -28,19 +28,10 @@ def _value(kind, **fields):
 
 
 @pytest.mark.parametrize("kind", CASES)
-def test_moments_tails_and_draws_agree_with_scipy(kind):
+def test_moments_and_tails_agree_with_scipy(kind):
     value, reference = _value(kind), CASES[kind][1]
     assert uncertain.mean(value) == pytest.approx(reference.mean())
     assert uncertain.variance(value) == pytest.approx(reference.var())
     thresholds = np.array([10, 25, 30, 44.5, 45, 60, 90])
     expected = reference.sf(thresholds - 1e-9)
     assert uncertain.at_least(value, thresholds) == pytest.approx(expected, abs=1e-8)
-    draws = uncertain.draw([value], 40_000, np.random.default_rng(0))
-    assert (draws.mean(), draws.std()) == pytest.approx(
-        (reference.mean(), reference.std()), rel=0.03
-    )
-
-
-def test_a_negative_draw_counts_as_zero():
-    draws = uncertain.draw([_value("normal", mean=0, sd=1)], 1000, np.random.default_rng(0))
-    assert (draws.min(), (draws == 0).mean()) == (0, pytest.approx(0.5, abs=0.05))

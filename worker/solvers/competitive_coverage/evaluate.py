@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import stdtrit
 
 from app.schemas.competitive_coverage import Plan, Solution
 from app.schemas.competitive_coverage.solution import Plant, Sales, Shipment, Validation
@@ -17,6 +16,7 @@ from worker.solvers.competitive_coverage.reasons import broken_limits
 from worker.solvers.competitive_coverage.scenarios import Scenarios
 from worker.solvers.toolkit.answer import Answer
 from worker.solvers.toolkit.arrays import Floats, Ints
+from worker.solvers.toolkit.sampling.intervals import Estimate
 
 _CRUMB = 1e-11
 """A smaller share of a customer's demand or a plant's capacity is a rounding error."""
@@ -169,12 +169,11 @@ def _shipments(problem: Problem, sites: Ints, quantity: Floats) -> list[Shipment
 
 def _spread(tally: _Tally, mean: float) -> Validation:
     profits = np.array(tally.earned) - tally.problem.plant_cost[tally.sites, tally.levels].sum()
-    sd = float(profits.std(ddof=1))
-    margin = stdtrit(len(profits) - 1, 0.975) * sd / np.sqrt(len(profits))
+    spread = Estimate(profits, np.ones(len(profits)), np.arange(len(profits)))
     return Validation(
         samples=len(profits),
         mean_profit=mean,
-        mean_profit_interval=(mean - margin, mean + margin),
-        sd_profit=sd,
+        mean_profit_interval=spread.interval,
+        sd_profit=spread.sd,
         loss_probability=(profits < 0).mean(),
     )

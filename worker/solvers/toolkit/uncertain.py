@@ -1,7 +1,6 @@
-"""Moments, draws and tail probabilities of uncertain values."""
+"""Moments and tail probabilities of uncertain values."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 from scipy.special import gammainc, ndtr
@@ -62,31 +61,6 @@ def variance(value: Value) -> float:
 
 def is_certain(value: Value) -> bool:
     return variance(value) == 0
-
-
-def draw(values: Sequence[Value], count: int, rng: np.random.Generator) -> Floats:
-    """Independent draws, `count` × `values`. A negative draw counts as 0."""
-    draws = np.empty((count, len(values)))
-    for column, value in enumerate(values):
-        draws[:, column] = mean(value) if is_certain(value) else _draw(value, count, rng)
-    return np.maximum(draws, 0, out=draws)
-
-
-def _draw(value: Value, count: int, rng: np.random.Generator) -> Floats:
-    match value:
-        case Normal():
-            return rng.normal(value.mean, value.sd, count)
-        case Lognormal():
-            return rng.lognormal(*log_parameters(value), count)
-        case Uniform():
-            return rng.uniform(value.low, value.high, count)
-        case Triangular():
-            return rng.triangular(value.low, value.mode, value.high, count)
-        case Poisson():
-            return rng.poisson(value.mean, count).astype(float)
-        case Empirical():
-            return rng.choice(value.values, count, p=probabilities(value))
-    return np.full(count, value)
 
 
 def at_least(value: Value, thresholds: Floats) -> Floats:
