@@ -8,7 +8,7 @@ from pydantic import Discriminator, Field, Tag
 from app.schemas.base import Count, Id, Input, NonNegative, Positive, Share
 from app.schemas.faults import Fault, over_limit, quoted
 from app.schemas.instance import BaseInstance
-from app.schemas.results import Sense
+from app.schemas.results import Notice, Sense, listed
 from app.schemas.tables import Entry, FilledTable, RefersTo, Row, Status, Table
 
 MAX_FACILITIES = 1000
@@ -16,7 +16,12 @@ TIERS = ("plants", "hubs", "retailers")
 
 Spread = Annotated[
     float,
-    Field(gt=0, le=1, description="Demand is uniform from 1 − spread to 1 + spread of its mean."),
+    Field(
+        ge=0,
+        le=1,
+        description="Demand is uniform from 1 − spread to 1 + spread of its mean. With 0 it is "
+        "certain: the retailer sells all that it buys, and the price meets the marginal cost.",
+    ),
 ]
 
 
@@ -178,6 +183,15 @@ class Instance(BaseInstance):
         if self.new_plants or self.new_hubs:
             yield from _count_faults("plants", self.plants, self.new_plants)
             yield from _count_faults("hubs", self.hubs, self.new_hubs)
+
+    def warnings(self) -> list[Notice]:
+        certain = (row for row in self.retailers if row.demand.spread == 0)
+        ids = [row.id for row in certain if row.surplus_cost or row.shortage_cost]
+        message = (
+            f"Demand at {listed(ids)} is certain (spread 0), so surplus_cost and shortage_cost "
+            "have no effect there."
+        )
+        return [Notice(code="certain_demand", message=message, ids=ids)] if ids else []
 
     def _lane_faults(self, tier_of: dict[str, str]) -> Iterator[Fault]:
         first_row: dict[tuple[str, str], int] = {}

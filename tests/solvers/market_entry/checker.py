@@ -30,6 +30,8 @@ def mean_demand(demand, price):
 
 def expected_sales(stock, mean, spread):
     """E min(stock, demand). Where nothing is wanted, a first unit has an even chance."""
+    if spread == 0:
+        return stock
     if mean == 0:
         return stock / 2 if stock.real == 0 else 0 * stock
     low, high = mean * (1 - spread), mean * (1 + spread)
@@ -99,6 +101,8 @@ class _Member:
         sold = expected_sales(stock, mean, row["demand"].get("spread", 1))
         if row["demand"].get("intercept") == 0:  # nobody wants it even for free
             sold = 0
+        if row["demand"].get("spread") == 0:  # nothing is left over, and nothing is unmet
+            row = row | {"surplus_cost": 0, "shortage_cost": 0}
         profit = (
             price * sold
             - row.get("surplus_cost", 0) * (stock - sold)

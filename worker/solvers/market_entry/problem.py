@@ -189,4 +189,6 @@ def _retail(row: Retailer) -> tuple[float, ...]:
         curve = demand.intercept, demand.slope, 0.0
     else:
         curve = demand.scale, 0.0, demand.elasticity
-    return *curve, demand.spread, row.surplus_cost, row.shortage_cost, asked.intercept, asked.slope
+    # Certain demand leaves nothing over and nothing unmet.
+    risks = (row.surplus_cost, row.shortage_cost) if demand.spread else (0.0, 0.0)
+    return *curve, demand.spread, *risks, asked.intercept, asked.slope

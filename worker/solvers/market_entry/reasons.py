@@ -20,6 +20,10 @@ from worker.solvers.market_entry.equilibrium.newton.network import (
 from worker.solvers.market_entry.problem import Economy, Problem, among
 from worker.solvers.toolkit.arrays import Bools, Floats, Ints
 from worker.solvers.toolkit.control import Control
+from worker.solvers.toolkit.wording import against_status, naming
+
+# A trade that costs this many times what any retailer gains is taken to be out of use.
+_TOO_DEAR = 1e6
 
 
 def broken_limits(problem: Problem, opened: Bools) -> list[Notice]:
@@ -30,15 +34,8 @@ def broken_limits(problem: Problem, opened: Bools) -> list[Notice]:
         if len(ids) != wanted:
             message = f"The plan opens {len(ids)} of the {table}, but new_{table} is {wanted}."
             reasons.append(Notice(code=f"new_{table}", message=message, ids=ids))
-    closed = [row.id for row in (*instance.plants, *instance.hubs) if row.status == "closed"]
-    for ids, wrong in (
-        ([name for name in closed if name in chosen], "opens {}, whose status is closed"),
-        (problem.names(problem.forced & ~opened), "leaves out {}, whose status is open"),
-    ):
-        if ids:
-            message = f"The plan {wrong.format(listed(ids))}."
-            reasons.append(Notice(code="site_status", message=message, ids=ids))
-    return reasons
+    closed = np.array([row.status == "closed" for row in (*instance.plants, *instance.hubs)])
+    return reasons + against_status(problem.ids, opened, problem.forced, closed)
 
 
 def no_equilibrium(problem: Problem, trading: Bools, control: Control) -> list[Notice]:
@@ -72,14 +69,15 @@ def _return_rule(problem: Problem, members: Bools, served: Bools, control: Contr
 
 def _endless(problem: Problem, members: Bools, control: Control) -> list[Notice]:
     economy = among(problem.economy, members)
-    buyers = np.flatnonzero(members)[economy.facilities + _insatiable(economy, control)]
-    ids = [problem.ids[member] for member in buyers]
+    buyers = _insatiable(economy, control)
+    ids = [problem.ids[member] for member in np.flatnonzero(members)[economy.facilities + buyers]]
+    cost = "no more than (shortage_cost − surplus_cost) / 2"
     message = (
-        f"There is no equilibrium: {listed(ids)} would buy without end. Supply never gets dearer, "
-        "and a unit costs no more than (shortage_cost − surplus_cost) / 2, so no positive price "
-        "clears reciprocal demand."
+        "There is no equilibrium: {} would buy without end. Supply never gets dearer, and a unit "
+        f"costs {cost if economy.retail['spread'][buyers].any() else 'nothing'}, so no positive "
+        "price clears reciprocal demand."
     )
-    return [Notice(code="unbounded_demand", message=message, ids=ids)] if ids else []
+    return naming("unbounded_demand", message, ids)
 
 
 def most_returned(economy: Economy) -> float:
@@ -103,8 +101,8 @@ def _starved(economy: Economy, control: Control) -> Ints:
     balanced = (network.stock == 0) & (network.own == 0)
     matrix = _matrix(network, "gives")[columns][:, balanced].T
     bounds = 0, np.where(counted, 1, np.inf)
-    found = _minimum(-counted.astype(float), bounds, matrix, 0, control)
-    return reciprocal[np.array(found.col_value)[counted] < 0.5] if found else reciprocal[:0]
+    flows = _minimum(-counted.astype(float), bounds, matrix, (0, np.inf), control)
+    return reciprocal[:0] if flows is None else reciprocal[flows[counted] < 0.5]
 
 
 def _insatiable(economy: Economy, control: Control) -> Ints:
@@ -112,24 +110,23 @@ def _insatiable(economy: Economy, control: Control) -> Ints:
     none = np.zeros(0, dtype=np.int64)
     if not economy.retail["elasticity"].any():
         return none
-    from scipy.sparse import hstack
+    from scipy.sparse import vstack
 
     network = network_of(economy)
     activities = network.activities
     crowded = (network.own[activities["goods"][:, SIDE]] > 0) & (activities["worth"][:, SIDE] != 0)
     rising = (activities["slope"] != 0) | activities["power"].any(axis=1) | crowded
-    flat = np.flatnonzero(~rising & (activities["stage"] != GLUT))
+    gain = -activities["linear"][activities["scale"] > 0].min(initial=0)
+    cheap = activities["linear"] <= _TOO_DEAR * gain
+    flat = np.flatnonzero(~rising & (activities["taper"] == 0) & cheap)
     costs, sells = activities["linear"][flat], activities["stage"][flat] == SELL
-    unit = np.abs(costs[sells]).max() or costs[costs > 0].min(initial=1e30)
-    # The highest floor under half the retail prices at which no flat activity makes a profit.
-    matrix = -hstack([_matrix(network, "worth")[flat], 1.0 * sells[:, None]])
-    is_floor = np.arange(matrix.shape[1]) == len(network.stock)
-    bounds = np.where(is_floor, -np.inf, 0), np.where(is_floor, 1, np.inf)
-    found = _minimum(-1.0 * is_floor, bounds, matrix, -np.minimum(costs / unit, 1e12), control)
-    if not found:
+    if not sells.any():
         return none
-    flows = np.abs(found.row_dual)  # a trade that can be repeated without end
-    if flows @ costs > 1e-14 * (flows @ np.abs(costs)):
+    # The cheapest way to sell one more unit. If it costs nothing, it can be repeated without end.
+    matrix = vstack([_matrix(network, "worth")[flat].T, 1.0 * sells[None]])
+    is_sale = np.arange(matrix.shape[0]) == len(network.stock)
+    flows = _minimum(costs, (0, np.inf), matrix, (is_sale, np.where(is_sale, 1, np.inf)), control)
+    if flows is None or flows @ costs > 1e-14 * (flows @ np.abs(costs)):
         return none
     keys = network.keys[flat[sells & (flows > 1e-9)]]
     return (keys - len(economy.lanes)) // MEMBER_KEYS - economy.facilities
@@ -146,13 +143,14 @@ def _matrix(network: Network, field: str) -> Any:
 
 
 def _minimum(
-    cost: Floats, bounds: tuple[Any, Any], matrix: Any, least: Any, control: Control
-) -> Any:
-    """HiGHS's solution with matrix·x ≥ least, or None if it found no optimum."""
-    from worker.solvers.toolkit.highs import new_model
+    cost: Floats, bounds: tuple[Any, Any], matrix: Any, rows: tuple[Any, Any], control: Control
+) -> Floats | None:
+    """The linear program's solution, if it is proved and meets every row."""
+    from worker.solvers.toolkit.highs import minimize
+    from worker.solvers.toolkit.program import Program
 
-    highs = new_model(cost, bounds, matrix, (least, np.inf))
-    highs.setOptionValue("time_limit", control.seconds_left())
-    highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(control.should_stop()))
-    highs.run()
-    return highs.getSolution() if highs.getModelStatus().name == "kOptimal" else None
+    program = Program.of(cost, bounds, matrix, rows)
+    run = minimize(program, control, 0)
+    if run.status != "optimal" or run.values is None:
+        return None
+    return run.values if (matrix @ run.values >= program.row_lower - 1e-9).all() else None

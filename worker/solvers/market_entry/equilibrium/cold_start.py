@@ -29,6 +29,7 @@ from worker.solvers.toolkit.kernels import kernel
 # The rows of the table of goods. RISE is the cost's derivative by the logarithm of all flows.
 _WAYS, _AMOUNT, _COST, _RISE = range(4)
 _MOST_ROUNDS = 40
+_MOST_HALVINGS = 500  # they span 150 orders of magnitude
 _NEAR_ENOUGH = 0.3
 
 
@@ -120,7 +121,7 @@ def _add_costs(activities: Records, point: Floats, goods: Floats) -> None:
 
 @kernel
 def _retail_value(network: Network, activity: Record, level: float) -> tuple[float, float]:
-    """Half the retail price, and how fast it falls with the logarithm of the level."""
+    """What one more unit earns, and how fast it falls with the logarithm of the level."""
     if activity.scale > 0:
         value = earning(activity, level)
         return value, value * activity.flexibility
@@ -193,6 +194,8 @@ def _set_prices(network: Network, return_rate: float, point: Floats, goods: Floa
         level = point[a] if point[a] > 0 else sales / retailers
         # An even share would be far too much for a steep cost.
         ceiling = 4 * max(prices[activity.goods[TARGET]], dearest)
-        while activity.slope * level + power_cost(activity, level)[0] > ceiling:
+        for _ in range(_MOST_HALVINGS):
+            if not activity.slope * level + power_cost(activity, level)[0] > ceiling:
+                break
             level /= 2
         point[a] = level

@@ -97,12 +97,14 @@ def marginal(curve: Record, quantity: float) -> float:
 
 @kernel
 def demand(retailer: Record, price: float, stock: float) -> tuple[float, float, float]:
-    """Mean demand m, the chance P that the stock covers demand, and the expected sales S."""
+    """Mean demand m, the chance P that one more unit stays unsold, and the expected sales S."""
     size, elasticity, spread = retailer.size, retailer.elasticity, retailer.spread
     if elasticity == 0:
         mean = max(size - retailer.slope * price, 0.0)
     else:
         mean = size = size / (price if elasticity == 1 else price**elasticity)
+    if spread == 0:  # certain demand: every unit is sold, if need be at a price of 0
+        return mean, 0.0, stock
     if abs(stock - mean) <= _ROUNDING * size:  # the market clears, perhaps at a stock of 0
         return mean, 0.5, (1 - spread / 4) * stock
     above_least = stock - mean * (1 - spread)

@@ -146,7 +146,7 @@ def _hint(problem: Problem, options: Options) -> str:
     """The likely cause when an equilibrium is neither found nor ruled out."""
     if options.equilibrium_solver == "projection":
         return " Use equilibrium_solver 'newton', or a smaller step."
-    if problem.economy.return_rate > 0.5:
+    if problem.economy.return_rate > 0.5 and problem.economy.retail["spread"].any():
         return (
             " There may be none: with min_return_rate above 0.5, dearer returns also cut the "
             "sales that they come from, and no price may bring enough back."

@@ -42,7 +42,7 @@ def power_cost(activity: Record, level: float) -> tuple[float, float]:
 
 @kernel
 def earning(activity: Record, level: float) -> float:
-    """Half the price at which reciprocal demand takes up this level."""
+    """What one more unit earns at the price at which reciprocal demand takes up this level."""
     price = activity.scale / level
     return (price if activity.flexibility == 1 else price**activity.flexibility) / 2
 

@@ -5,7 +5,7 @@ With a slack for each condition, it follows the path
     value(point) − slack = μ · first_error,      point · slack = μ · first_product
 
 from the start at μ = 1 toward μ = 0. Since the errors fall no faster than the products, the prices
-of idle facilities stay bounded. For reciprocal demand the slack is half the retail price, and its
+of idle facilities stay bounded. For reciprocal demand the slack is what a unit earns, and its
 product follows the demand curve instead of μ.
 """
 
@@ -19,6 +19,8 @@ from worker.solvers.market_entry.equilibrium.newton.jacobian import Factors, fac
 from worker.solvers.market_entry.equilibrium.newton.network import Network
 from worker.solvers.market_entry.problem import Record, Records
 from worker.solvers.toolkit.kernels import kernel
+
+_MOST_SHORTENINGS = 500  # they span 77 orders of magnitude
 
 
 @kernel
@@ -85,7 +87,9 @@ def _trusted_length(activities: Records, at: Records, length: float) -> float:
     for a in range(len(activities)):
         if activities[a].power[0] + activities[a].power[1] > 0 and at[a].step > 0:
             level, most = at[a].point, 2 * at[a].magnitude
-            while power_cost(activities[a], level + length * at[a].step)[0] > most:
+            for _ in range(_MOST_SHORTENINGS):
+                if not power_cost(activities[a], level + length * at[a].step)[0] > most:
+                    break
                 length *= 0.7
     return length
 

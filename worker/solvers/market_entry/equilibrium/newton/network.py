@@ -8,8 +8,9 @@ diagonal with at most three further entries for each activity:
     price ≥ 0   ⟂   stock + own · price + Σ gives · level ≥ 0
 
 `gives` and `worth` differ in two places, which is why this is no optimization problem. A unit that
-a retailer buys gives 1 − spread/4 of a sale, but is worth only half of a sale's λ5. And the total
-new output is the "price" of a good that each plant pays for at its own `output_interaction`.
+a retailer buys gives 1 − spread/4 of a sale, but is worth only half of a sale's λ5, unless demand
+is certain. And the total new output is the "price" of a good that each plant pays for at its own
+`output_interaction`.
 
 A point holds the levels and then the prices.
 """
@@ -37,7 +38,8 @@ _ACTIVITY = record(
     # The marginal cost at level x is linear + slope·x + Σ power·x^degree, a power for each party.
     "linear",
     "slope",
-    # Under reciprocal demand a unit also earns half the price, (scale/x)^flexibility / 2.
+    # Under reciprocal demand a unit also earns (scale/x)^flexibility / 2: half the price, or with
+    # certain demand, whose scale is raised to match, all of it.
     "scale",
     "flexibility",
     # In a glut, the chance of selling one more unit is 1/2 − taper·x.
@@ -178,19 +180,24 @@ def _describe(
 
 @kernel
 def _sell(activity: Record, retailer: Record, first: int, stock: Floats) -> None:
-    """SELL is the stock that clears the market, where P = 1/2. GLUT is any beyond it."""
+    """SELL is the stock that clears the market, and GLUT is any beyond it.
+
+    There one more unit has an even chance of being sold, unless demand is certain.
+    """
+    chance = 0.5 if retailer.spread > 0 else 1.0
     _link(activity, SOURCE, first + PRODUCTS_OUT, -1.0)
-    _link(activity, TARGET, first + RETURNS_IN, 0.5)
+    _link(activity, TARGET, first + RETURNS_IN, chance)
     activity.linear = (retailer.surplus_cost - retailer.shortage_cost) / 2
     if activity.stage == GLUT:
-        activity.taper = 1 / (2 * retailer.spread * retailer.size)
+        activity.taper = 1 / (2 * retailer.spread * retailer.size) if retailer.spread > 0 else 0.0
         activity.slope = (retailer.surplus_cost + retailer.shortage_cost) * activity.taper
         return
     activity.gives[TARGET] = 1 - retailer.spread / 4
     if retailer.elasticity > 0:
-        activity.scale, activity.flexibility = retailer.size, 1 / retailer.elasticity
+        activity.scale = retailer.size * (2 * chance) ** retailer.elasticity
+        activity.flexibility = 1 / retailer.elasticity
     else:
-        activity.slope = 1 / (2 * retailer.slope)
+        activity.slope = chance / retailer.slope
         activity.linear -= retailer.size * activity.slope
         _link(activity, SIDE, first + ROOM, -1.0)
         stock[first + ROOM] = retailer.size

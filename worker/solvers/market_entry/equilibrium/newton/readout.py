@@ -57,6 +57,8 @@ def _read(economy: Economy, members: Floats, state: Floats, totals: Floats) -> N
     for i in range(facilities, len(members)):
         totals[0, i] = members[i, SELL_WORK] + members[i, GLUT_WORK]
         retailer = retail[i - facilities]
+        if retailer.spread == 0:  # goods are given away only to get them back as returns
+            totals[0, i] = min(totals[0, i], max(members[i, SELL_WORK], members[i, RETURN_WORK]))
         if retailer.elasticity == 0 and totals[0, i] < _DUST * retailer.size:
             totals[0, i] = 0.0
     for tier, back in ((2, 0), (1, 0), (0, 1), (1, 1)):
@@ -84,5 +86,5 @@ def _price(retailer: Record, own: Floats, bought: float) -> float:
     if own[GLUT_WORK] > _DUST * retailer.size:
         return 0.0
     # That difference would be mostly rounding error, so take the price at which a unit just pays.
-    price = 2 * own[PRODUCTS_OUT] - own[RETURNS_IN] + retailer.surplus_cost - retailer.shortage_cost
-    return max(price, 0.0)
+    price = (2 if retailer.spread > 0 else 1) * own[PRODUCTS_OUT] - own[RETURNS_IN]
+    return max(price + retailer.surplus_cost - retailer.shortage_cost, 0.0)
