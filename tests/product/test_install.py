@@ -14,7 +14,16 @@ from tests.support.deployment import Deployment
 from tests.support.jobs import SMALL_OPTIMUM
 
 TOP = Path(__file__).parents[2]
-PARTS = ("app", "worker", "migrations", "examples", "pyproject.toml", "README.md", ".gitignore")
+PARTS = ("app", "worker", "migrations", "examples", "client")
+PARTS += ("pyproject.toml", "README.md", ".gitignore")
+WITHOUT_PANDAS = """
+import sys
+from sitewright_client import Client
+
+tables = {"sites": [{"id": "S"}], "customers": [{"id": "a", "demand": 2}], "distance": [[3]]}
+flows = Client(sys.argv[1]).solve("reliable_supply", **tables).table("flows")
+print(type(flows).__name__, flows[0]["cost"])
+"""
 
 
 def _run(*command, **options):
@@ -25,12 +34,12 @@ def _pip(*arguments):
     _run(sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check", *arguments)
 
 
-def _wheel(folder):
-    _pip("wheel", "--no-deps", "--wheel-dir", folder, TOP)
+def _wheel(folder, within=""):
+    _pip("wheel", "--no-deps", "--wheel-dir", folder, TOP / within)
     return next(folder.glob("*.whl"))
 
 
-def _git_url(folder):
+def _git_url(folder, within=""):
     """Of the files as they are now, committed or not."""
     folder.mkdir()
     for part in PARTS:
@@ -38,7 +47,7 @@ def _git_url(folder):
     git = ("git", "-C", folder, "-c", "user.name=test", "-c", "user.email=test@localhost")
     for step in (("init", "-q"), ("add", "."), ("commit", "-qm", "All")):
         _run(*git, *step)
-    return f"git+file://{folder}"
+    return f"git+file://{folder}" + (within and f"#subdirectory={within}")
 
 
 @pytest.mark.parametrize("source", [_wheel, _git_url])
@@ -58,3 +67,15 @@ def test_an_installed_copy_serves_from_any_folder(tmp_path, source):
         assert service.client.result(job_id)["objective"] == SMALL_OPTIMUM
         for path in ("/", "/docs", f"/v1/jobs/{job_id}/result?format=html"):
             assert service.client.get(path).is_success, path
+
+
+@pytest.mark.parametrize("source", [_wheel, _git_url])
+def test_the_client_installs_alone(tmp_path, source, service):
+    home = tmp_path / "environment"
+    venv.create(home, symlinks=True)
+    _pip("--python", home / "bin/python", "install", source(tmp_path / "source", "client"))
+    installed = {path.name for path in home.glob("lib/*/site-packages/*")}
+    assert installed >= {"sitewright_client", "httpx"}
+    assert not installed & {"app", "worker", "numpy", "pydantic"}
+    said = _run(home / "bin/python", "-I", "-c", WITHOUT_PANDAS, service.url, cwd=tmp_path)
+    assert said.split() == [b"list", b"6.0"]
