@@ -1,10 +1,13 @@
 """The settings, read from `SITEWRIGHT_*` environment variables."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, FilePath, SecretStr, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+
+from app.redis_url import split_tls
 
 MB = 1024 * 1024
 
@@ -19,11 +22,16 @@ class Settings(BaseSettings):
     broker_url: str | None = Field(None, repr=False)
     api_keys: Annotated[list[tuple[str, SecretStr]], NoDecode] = []
     allowed_hosts: Annotated[list[str], NoDecode] = []
+    root_path: str = ""
     lease_seconds: float = Field(15, ge=1, le=86_400)
     keep_days: float | None = Field(None, gt=0, le=100_000)
     job_memory_mb: int = Field(4096, ge=1)
+    api_memory_mb: int = Field(1024, ge=64)
     max_body_mb: float = Field(128, gt=0, le=2000)
     max_queued: int = Field(10_000, ge=0)
+    max_queued_per_key: int | None = Field(None, ge=0)
+    max_running_per_key: int | None = Field(None, ge=1)
+    max_threads: int | None = Field(None, ge=1)
     log_format: Literal["plain", "json"] = "plain"
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     tile_url: str | None = None
@@ -48,6 +56,15 @@ class Settings(BaseSettings):
     def _host_names(cls, value: Any) -> Any:
         return value.lower().replace(",", " ").split() if isinstance(value, str) else value
 
+    @field_validator("root_path")
+    @classmethod
+    def _plain_path(cls, path: str) -> str:
+        """Empty, or `/a/b`. It goes into headers and pages as it is."""
+        parts = [part for part in path.split("/") if part]
+        if not all(re.fullmatch(r"[\w~-][\w.~-]*", part, re.ASCII) for part in parts):
+            raise ValueError("must be a path such as /tools/sitewright")
+        return "".join(f"/{part}" for part in parts)
+
     @field_validator("database_url")
     @classmethod
     def _known_database(cls, url: str | None) -> str | None:
@@ -56,13 +73,17 @@ class Settings(BaseSettings):
         scheme, _, rest = url.partition("://")
         if scheme not in ("postgres", "postgresql", "postgresql+psycopg"):
             raise ValueError("must start with postgresql:// or sqlite:///")
-        return f"postgresql+psycopg://{rest}"
+        authority, slash, rest = rest.partition("/")
+        authority = authority.replace("@", "%40", max(authority.count("@") - 1, 0))  # a password's
+        return f"postgresql+psycopg://{authority}{slash}{rest}"
 
     @field_validator("broker_url")
     @classmethod
     def _known_broker(cls, url: str | None) -> str | None:
         if url and not url.startswith(("redis://", "rediss://")):
             raise ValueError("must start with redis:// or rediss://")
+        if url:
+            split_tls(url)
         return url
 
     @property

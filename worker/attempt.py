@@ -9,7 +9,7 @@ from typing import Literal
 
 from app.schemas.results import StoppedBy
 from worker.draft import Draft
-from worker.messages import STOP, Crashed, Done, Started, Task, Update
+from worker.messages import STOP, Crashed, Done, Refusal, Refused, Started, Task, Update
 from worker.process import SolverProcess
 
 log = logging.getLogger(__name__)
@@ -29,6 +29,7 @@ class Ending:
     stopped_by: StoppedBy | None = None
     cause: str = ""
     abandoned: bool = False
+    refused: Refusal | None = None
 
 
 def attempt(
@@ -52,6 +53,8 @@ def attempt(
             case Done():
                 draft.add(message)
                 return Ending(message.stopped_by)
+            case Refused():
+                return Ending("crash", message.cause, refused=message.why)
             case Crashed():
                 process.kill()
                 log.error("%s %s", message.cause, message.traceback)

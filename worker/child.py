@@ -14,15 +14,17 @@ import threading
 import time
 import traceback
 from collections.abc import Callable
-from functools import cache
+from dataclasses import replace
+from functools import cache, partial
 from importlib import import_module
 from typing import BinaryIO
 
-from app.intake.instances import opened
 from app.memory import uncollected
-from app.schemas.registry import MODELS
+from app.schemas.faults import InvalidInputError
+from app.store.records import Json
+from worker import unpacking
 from worker.launch import FOR_ONE_JOB
-from worker.messages import STOP, Crashed, Done, Message, Started, Task, Update
+from worker.messages import STOP, Costed, Crashed, Done, Message, Refused, Started, Task, Update
 from worker.precompile import is_compiled, warm_up
 from worker.reporter import Reporter, costed
 from worker.solvers.registry import Solver, solver_for
@@ -46,18 +48,24 @@ def main() -> None:
     while True:
         try:
             solve(*tasks.get(), send)
+        except unpacking.UnreadableTaskError as error:
+            send(Refused(str(error), "too_new"))
+        except InvalidInputError as refusal:
+            send(Refused(refusal.faults[0].message, "invalid"))
         except Exception as error:
             _crash(error, send)
 
 
 def solve(task: Task, flag: StopFlag, send: Send) -> None:
-    model, method = MODELS[task.instance.model], task.method
-    solver = _warm(model.name, send)
-    options = model.options.model_validate(method.options)
-    plan = None if method.plan is None else model.plan.model_validate(method.plan)
+    how, instance = unpacking.how_of(task), None
+    solver = _warm(task.instance.model, send)
+    if task.recipe:
+        instance, warnings = uncollected(unpacking.variant_instance, task, how)
+        send = partial(_send_with, warnings, send)
     send(Started())
     reporter, over = Reporter(send), threading.Event()
-    control = Control(time.monotonic() + options.time_limit, reporter, flag, options.threads)
+    deadline = time.monotonic() + how.options.time_limit
+    control = Control(deadline, reporter, flag, how.options.threads)
 
     def report() -> None:
         try:
@@ -69,13 +77,29 @@ def solve(task: Task, flag: StopFlag, send: Send) -> None:
     thread = threading.Thread(target=report, daemon=True)
     thread.start()
     try:
-        instance = uncollected(opened, task.instance)
-        answer = solver.solve(instance, method.name, options, plan, control)
+        instance = instance or uncollected(unpacking.stored_instance, task)
+        if earlier := unpacking.resumed_plan(task, instance, how):
+            control = replace(control, resumed=True, requested_plan=how.plan)
+        answer = solver.solve(instance, how.method, how.options, earlier or how.plan, control)
     finally:
         over.set()
         thread.join()
     reporter.flush(urgent=True, with_plan=answer.solution is None)
     send(Done(costed(answer), flag.stopped_by, reporter.seconds))
+
+
+def _send_with(warnings: list[Json], send: Send, message: Message) -> None:
+    """A variant's own warnings are known only here, so they travel with its answers."""
+
+    def warned(answer: Costed) -> Costed:
+        lacking = [warning for warning in warnings if warning not in answer.warnings]
+        return replace(answer, warnings=lacking + answer.warnings)
+
+    if isinstance(message, Done):
+        message = replace(message, answer=warned(message.answer))
+    elif isinstance(message, Update) and message.best:
+        message = replace(message, best=warned(message.best))
+    send(message)
 
 
 @cache

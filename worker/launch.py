@@ -10,7 +10,12 @@ FOR_ONE_JOB = "--for-one-job"
 
 # Jobs run side by side, one to a core, and sums must not depend on the number of threads.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-_SECRET_SETTINGS = ("SITEWRIGHT_API_KEYS", "SITEWRIGHT_DATABASE_URL", "SITEWRIGHT_BROKER_URL")
+_SECRET_SETTINGS = (
+    "SITEWRIGHT_API_KEYS",
+    "SITEWRIGHT_DATABASE_URL",
+    "SITEWRIGHT_BROKER_URL",
+    "PGPASSWORD",
+)
 _NICENESS = 5  # the API answers first
 
 _started_early: list[subprocess.Popen[bytes]] = []

@@ -1,11 +1,14 @@
 """What a supervisor and its solver process say to each other."""
 
 from dataclasses import dataclass, field
+from typing import Literal
 
 from app.schemas.results import BoundKind, StoppedBy
-from app.store.records import InstanceRecord, Json, Method
+from app.store.records import InstanceRecord, Json, Method, Recipe
 
 STOP = "stop"
+
+Refusal = Literal["too_new", "invalid"]
 
 
 @dataclass(frozen=True)
@@ -13,6 +16,10 @@ class Task:
     job_id: str
     instance: InstanceRecord
     method: Method
+    recipe: Recipe | None = None
+    """For a study's variant: `instance` then has its base's data."""
+    earlier_plan: Json | None = None
+    """The best that an interrupted attempt had saved."""
 
 
 @dataclass(frozen=True)
@@ -59,4 +66,12 @@ class Crashed:
     traceback: str = ""
 
 
-Message = Started | Update | Done | Crashed
+@dataclass(frozen=True)
+class Refused:
+    """The task was not taken up, and the process is ready for another."""
+
+    cause: str
+    why: Refusal
+
+
+Message = Started | Update | Done | Crashed | Refused

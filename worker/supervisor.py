@@ -6,15 +6,20 @@ from collections.abc import Callable
 from functools import partial
 from typing import TypeVar
 
+from sqlalchemy.exc import SQLAlchemyError
+
 from app import logs
+from app.bundle import release
+from app.cores import CORES
 from app.schemas.resources import JobError, JobStatus
 from app.settings import MB, Settings
-from app.store import lifecycle
+from app.store import instances, lifecycle, results, studies
 from app.store.database import UNAVAILABLE, Database
-from app.store.lifecycle import Claim, Lease
-from app.store.records import Json
-from worker.attempt import Ending, Order, attempt
+from app.store.lifecycle import Claim
+from app.store.records import ResultRecord
+from worker.attempt import Ending, attempt
 from worker.draft import Draft
+from worker.heartbeat import Heartbeat
 from worker.messages import Task
 from worker.process import SolverProcess
 
@@ -22,33 +27,32 @@ log = logging.getLogger(__name__)
 
 T = TypeVar("T")
 
+_PAUSE_SECONDS = 1  # so that a lasting fault does not flood the log
+
 
 class Supervisor:
     def __init__(self, settings: Settings, database: Database, leaving: Callable[[], bool]) -> None:
         """Once `leaving` is true, the running job is handed back."""
         self._settings, self._database, self._leaving = settings, database, leaving
+        self._release = release()
         self._process = SolverProcess()
 
-    def run(self, job_id: str | None = None) -> bool:
-        """Make one attempt at that job, or the oldest queued one. False if there was none."""
-        if self._leaving():
-            return False
+    def run(self) -> bool:
+        """One attempt at the job whose turn it is. False if there was none; it never raises."""
         try:
-            claim = lifecycle.claim(self._database, self._settings.lease_seconds, job_id)
+            if self._leaving():
+                return False
+            if (claim := lifecycle.claim(self._database, self._settings, self._release)) is None:
+                return False
+            self._see_through(claim)
+            if not self._leaving():
+                self._freshen(self._settings.job_memory_mb * MB // 4)
         except UNAVAILABLE:
             return False
-        if claim is None:
-            return False
-        token = logs.job_id.set(claim.lease.job_id)
-        try:
-            self._attempt(claim)
         except Exception:
-            log.exception("The attempt was lost; the job goes on when its lease runs out")
-            self._process.kill()
-        finally:
-            logs.job_id.reset(token)
-        if not self._leaving():
-            self._freshen(self._settings.job_memory_mb * MB // 4)
+            log.exception("No job could be taken up for now")
+            time.sleep(_PAUSE_SECONDS)
+            return False
         return True
 
     def close(self) -> None:
@@ -60,13 +64,23 @@ class Supervisor:
             self._process.kill()
             self._process = SolverProcess()
 
+    def _see_through(self, claim: Claim) -> None:
+        token = logs.job_id.set(claim.lease.job)
+        try:
+            self._attempt(claim)
+        except instances.NewerFormatError as error:
+            self._decline(claim, str(error))
+        except Exception:
+            log.exception("The attempt was lost; the job goes on when its lease runs out")
+            self._process.kill()
+        finally:
+            logs.job_id.reset(token)
+
     def _attempt(self, claim: Claim) -> None:
-        database, lease = self._database, claim.lease
         log.info("Attempt %d began", claim.attempt)
-        instance = self._patiently(partial(lifecycle.instance_of, database, claim))
-        task = Task(lease.job_id, instance, claim.method)
-        draft = Draft(task, self._patiently(partial(lifecycle.saved_result, database, lease)))
-        heartbeat = _Heartbeat(database, lease, self._settings.lease_seconds, draft)
+        task, earlier = self._patiently(partial(self._task_for, claim))
+        draft = Draft(task, earlier)
+        heartbeat = Heartbeat(self._database, claim.lease, self._settings.lease_seconds, draft)
         if not self._process.alive:
             self._process = SolverProcess()
         ending = attempt(
@@ -76,60 +90,56 @@ class Supervisor:
             self._settings.job_memory_mb * MB,
             lambda: "abandon" if self._leaving() else heartbeat.beat(),
         )
-        self._patiently(partial(self._record, lease, draft, ending))
+        if ending.refused == "too_new":
+            self._decline(claim, ending.cause)
+        else:
+            self._patiently(partial(self._record, claim, draft, ending))
 
-    def _record(self, lease: Lease, draft: Draft, ending: Ending) -> None:
-        if ending.abandoned or ending.stopped_by == "crash":
+    def _task_for(self, claim: Claim) -> tuple[Task, ResultRecord | None]:
+        """With what an earlier attempt had saved."""
+        database, job_id = self._database, claim.lease.job
+        instance, recipe = instances.for_solving(database, claim.instance_id)
+        earlier = results.saved(database, job_id)
+        most_threads = self._settings.max_threads or CORES
+        method = studies.method_for(database, claim).with_threads_up_to(most_threads)
+        return Task(job_id, instance, method, recipe, earlier.plan if earlier else None), earlier
+
+    def _decline(self, claim: Claim, cause: str) -> None:
+        log.warning(
+            "The job is left for a newer worker than this one (%s): %s", self._release, cause
+        )
+        self._patiently(partial(lifecycle.decline, self._database, claim.lease, self._release))
+
+    def _record(self, claim: Claim, draft: Draft, ending: Ending) -> None:
+        if ending.abandoned or (ending.stopped_by == "crash" and not ending.refused):
             cause = (
                 None if ending.abandoned else JobError(code="solver_crash", message=ending.cause)
             )
             best = draft.result() if draft.has_plan else None
-            lifecycle.give_up(self._database, lease, best, cause)
+            lifecycle.give_up(self._database, claim.lease, best, cause)
             log.info("The attempt ended without a result")
             return
         status: JobStatus = "cancelled" if ending.stopped_by == "cancel" else "succeeded"
         error = None
         if ending.stopped_by == "memory":
             status, error = "failed", JobError(code="memory_limit", message=ending.cause)
+        elif ending.refused:
+            status, error = "failed", JobError(code="invalid_input", message=ending.cause)
         result = draft.result(ending.stopped_by) if draft.has_plan or not error else None
-        if lifecycle.finish(self._database, lease, status, result, error):
+        if lifecycle.finish(self._database, claim, status, result, error):
             log.info("The job ended: %s after %.3f s", status, draft.seconds)
 
     def _patiently(self, action: Callable[[], T]) -> T:
-        """A result in hand is worth waiting for the database to come back."""
+        """A result in hand is worth waiting for the database to come back.
+
+        Any other error of the database's gets as long to pass as the lease lasts.
+        """
+        patience = time.monotonic() + self._settings.lease_seconds
         while True:
             try:
                 return action()
-            except UNAVAILABLE:
-                if self._leaving():
+            except SQLAlchemyError as error:
+                is_lasting = not isinstance(error, UNAVAILABLE) and time.monotonic() > patience
+                if is_lasting or self._leaving():
                     raise
                 time.sleep(0.25)
-
-
-class _Heartbeat:
-    """Writes when there is news or the lease needs it, and reads the job's orders."""
-
-    def __init__(self, database: Database, lease: Lease, seconds: float, draft: Draft) -> None:
-        self._database, self._lease, self._seconds, self._draft = database, lease, seconds, draft
-        self._renewed = time.monotonic()
-        self._progress: Json = {}
-        self._plans_saved = 0
-
-    def beat(self) -> Order:
-        draft, progress = self._draft, self._draft.progress()
-        better = draft.plans_saved != self._plans_saved
-        since = time.monotonic() - self._renewed
-        try:
-            if better or since > self._seconds / 4 or (progress != self._progress and since > 0.3):
-                tighter = progress["bound"] != self._progress.get("bound") and since > 2
-                best = draft.result() if draft.has_plan and (better or tighter) else None
-                lifecycle.renew(self._database, self._lease, self._seconds, progress, best)
-                self._renewed, self._progress = time.monotonic(), progress
-                self._plans_saved = draft.plans_saved
-            asked = lifecycle.cancel_asked(self._database, self._lease)
-        except UNAVAILABLE:
-            return "go_on"
-        if asked is None:
-            log.warning("The lease is lost")
-            return "abandon"
-        return "cancel" if asked else "go_on"

@@ -12,6 +12,8 @@ from starlette.requests import cookie_parser
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from app.api.errors import problem
+from app.api.root_path import own_path
+from app.api.variants import followed_from_a_thread
 from app.errors import RefusalError
 from app.schemas.faults import quoted
 from app.service import Service
@@ -33,7 +35,7 @@ def scope_of(request: Request) -> store.Scope:
     """The caller's view of the store."""
     if (owner := request.scope["owner"]) is None:
         raise _no_key()
-    return store.Scope(service_of(request).database, owner)
+    return store.Scope(service_of(request).database, owner, followed_from_a_thread)
 
 
 def owner_of(secret: str, settings: Settings) -> str | None:
@@ -59,10 +61,10 @@ class Access:
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         app = self._app
-        if scope["type"] == "http" and scope["path"] not in _PROBES:
+        if scope["type"] == "http" and (path := own_path(scope)) not in _PROBES:
             try:
                 scope["owner"] = self._owner(Headers(scope=scope))
-                if scope["owner"] is None and scope["path"].startswith("/v1"):
+                if scope["owner"] is None and path.startswith("/v1"):
                     raise _no_key()
             except RefusalError as refusal:
                 app = problem(refusal.status, refusal.code, refusal.detail)

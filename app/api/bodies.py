@@ -1,71 +1,109 @@
 """Reads request bodies within the size limit, and works on large ones away from the event loop."""
 
+import asyncio
+import sys
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
-from anyio import BrokenWorkerProcess, to_process, to_thread
+from anyio import to_thread
 from fastapi import Request
 
+from app.api import budget
 from app.api.access import scope_of, service_of
+from app.api.budget import PARSED, SMALL_BYTES
+from app.api.variants import followed
 from app.errors import RefusalError, too_large
 from app.intake.instances import NeedsInstanceError
-from app.memory import uncollected
+from app.settings import MB
 from app.store import instances
 from app.store.records import InstanceRecord
 
 T = TypeVar("T")
 
-# Parsing holds the interpreter's lock, at about 100 ms a megabyte, so a thread is no shelter.
-_SMALL_BYTES = 300_000
+_MOST_SILENT_SECONDS = 60
+_ZIP_FILE, _ZIP_PACKING = b"PK\x03\x04", 6  # a workbook is one
 
 
 async def read_body(request: Request) -> bytes:
-    """Unzipped, if it came gzipped."""
+    """Unzipped, if it came gzipped, and with the memory reserved that parsing it takes."""
     limit = service_of(request).settings.max_body_bytes
     encoding = request.headers.get("content-encoding", "identity").lower()
     if encoding not in ("identity", "gzip", "x-gzip"):
         raise RefusalError(415, "unsupported_encoding", "Send the body plain or gzipped.")
-    if int(request.headers.get("content-length", 0)) > limit:
+    body = await _received(request, limit)
+    if encoding != "identity":
+        size = await to_thread.run_sync(lambda: sum(map(len, _unzipped(body, limit))))
+        await budget.reserve(PARSED * size)
+        body = await to_thread.run_sync(lambda: b"".join(_unzipped(body, limit)))
+    is_upload = request.headers.get("content-type", "").lower().startswith("multipart/")
+    await budget.reserve(
+        PARSED * len(body) * (_ZIP_PACKING if is_upload and _ZIP_FILE in body else 1)
+    )
+    return body
+
+
+async def _received(request: Request, limit: int) -> bytes:
+    """A body that has to wait for room stays unread until then."""
+    announced = int(request.headers.get("content-length", 0))
+    if announced > limit:
         raise too_large(limit)
-    chunks, size = [], 0
-    async for chunk in request.stream():
-        chunks.append(chunk)
-        size += len(chunk)
-        if size > limit:
+    await budget.reserve_for_body(announced)
+    chunks, size, stream = [], 0, request.stream()
+    while True:
+        try:
+            async with asyncio.timeout(_MOST_SILENT_SECONDS):
+                chunks.append(await anext(stream))
+        except StopAsyncIteration:
+            return b"".join(chunks)
+        except TimeoutError:
+            raise RefusalError(400, "bad_request", "The body was cut off.") from None
+        if (size := size + len(chunks[-1])) > limit:
             raise too_large(limit)
-    if encoding == "identity":
-        return b"".join(chunks)
-    return await to_thread.run_sync(_unzipped, b"".join(chunks), limit)
+        if not announced and size > SMALL_BYTES:
+            await budget.reserve_for_body(limit)
 
 
-def _unzipped(rest: bytes, limit: int) -> bytes:
-    parts: list[bytes] = []
-    room = limit
+def _unzipped(body: bytes, limit: int) -> Iterator[bytes]:
+    """In pieces, so that its size can be learnt without holding it."""
+    member, members, size = zlib.decompressobj(wbits=31), 1, 0
     try:
-        while rest:
-            member = zlib.decompressobj(wbits=31)
-            parts.append(member.decompress(rest, room + 1))
-            room -= len(parts[-1])
-            if room < 0:
-                raise too_large(limit)
-            if not member.eof or len(parts) > 1000:
-                raise zlib.error("it is cut off, or in too many pieces")
-            rest = member.unused_data
+        for start in range(0, len(body), MB):
+            rest, part = body[start : start + MB], b""
+            while rest or (part and not member.eof):
+                if member.eof:
+                    member, members = zlib.decompressobj(wbits=31), members + 1
+                yield (part := member.decompress(rest, MB))
+                if (size := size + len(part)) > limit:
+                    raise too_large(limit)
+                if members > 1000:
+                    raise zlib.error("it is in too many pieces")
+                rest = member.unused_data if member.eof else member.unconsumed_tail
+        if body and not member.eof:
+            raise zlib.error("it is cut off")
     except zlib.error as error:
         raise RefusalError(400, "bad_gzip", f"The body is not valid gzip: {error}.") from None
-    return b"".join(parts)
 
 
 async def offload(size: int, work: Callable[..., T], *arguments: Any) -> T:
-    """Run work on that many bytes in a thread, or in another process if they are many."""
-    if size <= _SMALL_BYTES:
-        return await to_thread.run_sync(work, *arguments)
-    try:
-        return await to_process.run_sync(uncollected, work, *arguments)
-    except (BrokenWorkerProcess, MemoryError):
-        detail = "The process that handled this data ended, perhaps for lack of memory."
-        raise RefusalError(503, "overloaded", detail) from None
+    """Run work that is like parsing so many bytes, within the budget and off the event loop.
+
+    A size of `sys.maxsize` is for work on a body, of which nobody can tell how much it will be.
+    """
+    if size != sys.maxsize:
+        await budget.reserve(size)
+    return await budget.run(size, work, *arguments)
+
+
+async def load_instance(request: Request, wanted: str, *, keep: bool = False) -> InstanceRecord:
+    """`keep` stores a study's variant whole, for what is to refer to it."""
+    scope = scope_of(request)
+    record, recipe = await to_thread.run_sync(instances.ingredients, scope, wanted)
+    if recipe:
+        record = await followed(record, recipe)
+        if keep:
+            await to_thread.run_sync(instances.write_out, scope, wanted, record)
+    return record
 
 
 async def take_in(
@@ -77,7 +115,8 @@ async def take_in(
     """
     body = await read_body(request)
     try:
-        return await offload(len(body), read, body, None)
+        return await budget.run(len(body), read, body, None)
     except NeedsInstanceError as need:
-        stored = await to_thread.run_sync(instances.load, scope_of(request), need.args[0])
-    return await offload(len(body) + weight * stored.size, read, body, stored)
+        stored = await load_instance(request, need.args[0], keep=True)
+    await budget.reserve(PARSED * (len(body) + stored.size))
+    return await budget.run(len(body) + weight * stored.size, read, body, stored)

@@ -1,4 +1,4 @@
-"""Gives each request an id, a line in the log and a place in the metrics."""
+"""Gives each request an id, a line in the log and a place in the metrics; reads HEAD as GET."""
 
 import logging
 import re
@@ -11,6 +11,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app import logs
 from app.api.errors import problem
+from app.api.root_path import own_path
 
 log = logging.getLogger(__name__)
 
@@ -32,7 +33,10 @@ class Observe:
         request_id = given if _SOUND_ID.fullmatch(given) else secrets.token_hex(8)
         logs.request_id.set(request_id)
         logs.job_id.set(None)
-        began, status = time.perf_counter(), 0
+        method, path, status = scope["method"], own_path(scope), 0
+        # A copy: the server still sees HEAD, and leaves out the body.
+        scope = {**scope, "arrived": time.monotonic(), "is_head": method == "HEAD"}
+        scope["method"] = "GET" if scope["is_head"] else method
 
         async def send_marked(message: Message) -> None:
             nonlocal status
@@ -52,7 +56,13 @@ class Observe:
             if not status:
                 detail = f"This is a fault in Sitewright. Its log has more under {request_id}."
                 await problem(500, "internal_error", detail)(scope, receive, send_marked)
-        seconds, route = time.perf_counter() - began, getattr(scope.get("route"), "path", None)
-        known = route and status != 405  # else a caller could make up any number of labels
-        _SECONDS.labels(*((scope["method"], route) if known else ("", "")), status).observe(seconds)
-        log.info("%s %s %d %.1f ms", scope["method"], scope["path"][:200], status, seconds * 1000)
+        seconds, route = (
+            time.monotonic() - scope["arrived"],
+            getattr(scope.get("route"), "path", ""),
+        )
+        labels = "", ""
+        if route and status != 405:  # else a caller could make up any number of labels
+            prefix = "/v1" if path.startswith("/v1/") else ""  # a route does not know its router's
+            labels = method, prefix + route.removeprefix(prefix)
+        _SECONDS.labels(*labels, status).observe(seconds)
+        log.info("%s %s %d %.1f ms", method, scope["path"][:200], status, seconds * 1000)

@@ -10,6 +10,7 @@ from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
 from app.schemas.registry import MODELS
+from app.settings import Settings
 
 _PREFIX = "#/components/schemas/"
 _referred: dict[str, type[BaseModel]] = {}
@@ -40,19 +41,20 @@ def json_schema(schema: type[BaseModel]) -> dict[str, Any]:
     return schema.model_json_schema(schema_generator=_Generator)
 
 
-def document(app: FastAPI, *, needs_key: bool) -> dict[str, Any]:
+def document(app: FastAPI, settings: Settings) -> dict[str, Any]:
     whole = get_openapi(
         title=app.title,
         version=app.version,
         description=app.description,
         routes=app.routes,
         tags=app.openapi_tags,
+        servers=[{"url": settings.root_path}] if settings.root_path else None,
     )
     key = {"type": "http", "scheme": "bearer", "description": "A secret from `API_KEYS`."}
     whole["components"] = {"schemas": _components(), "securitySchemes": {"key": key}}
     for path, operations in whole["paths"].items():
         for operation in operations.values() if path.startswith("/v1") else ():
-            operation["security"] = [{"key": []}] if needs_key else [{}, {"key": []}]
+            operation["security"] = [{"key": []}] if settings.api_keys else [{}, {"key": []}]
     return whole
 
 

@@ -19,7 +19,8 @@ Wait = Annotated[
     Query(
         ge=0,
         le=60,
-        description="Hold the answer until it has finished, for at most this many seconds. "
+        description="Hold the answer until it has finished, for at most this many seconds "
+        "(55 in place of more, since proxies give up at 60). "
         "The HTTP status is the same either way: read `status`.",
     ),
 ]
@@ -41,4 +42,5 @@ IdempotencyKey = Annotated[
         "the first time, so a retry is safe; with another body it is a 409.",
     ),
 ]
+Plans = Annotated[bool, Query(description="Whether the rows hold their plans, which can be large.")]
 DryRun = Annotated[bool, Query(description="Only validate, and answer 200.")]

@@ -20,13 +20,13 @@ _REFUSALS = {
     400: "The body cannot be read.",
     401: "The API key is missing or wrong.",
     403: "The request comes from a foreign web page or host name.",
-    404: "There is no such thing, or it belongs to another key's name.",
+    404: "There is no such thing, or it is another API key's.",
     409: "The request conflicts with the present state; `code` says how.",
     413: "The body, unzipped, is over `MAX_BODY_MB`.",
     415: "The body's encoding is not gzip.",
     422: "The input is wrong; `errors` points at each mistake. Nothing was stored.",
-    429: "The queue is at `MAX_QUEUED`.",
-    503: "The database is away or full. Try again after `Retry-After` seconds.",
+    429: "The queue is at `MAX_QUEUED` or `MAX_QUEUED_PER_KEY`.",
+    503: "The database is away, or the service overloaded. Try again after `Retry-After` seconds.",
 }
 BODY_REFUSALS = (400, 413, 415)
 

@@ -1,15 +1,12 @@
 """What every command needs: the settings, the cores that it may use, and a way to give up."""
 
-import os
-import sys
 from typing import NoReturn
 
 import typer
 from pydantic import ValidationError
 
+from app.cores import CORES as CORES
 from app.settings import Settings
-
-CORES = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
 
 
 def fail(message: str, code: int = 1) -> NoReturn:

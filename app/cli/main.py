@@ -36,6 +36,15 @@ def _migrated(settings: Settings) -> "Database":
     return database
 
 
+def _refuse_a_cluster(settings: Settings) -> None:
+    """A Redis that is only away is waited for."""
+    from app.broker import CLUSTER, redis_for, trouble_with
+
+    with redis_for(settings) as client:
+        if trouble_with(client) == CLUSTER:
+            fail(f"SITEWRIGHT_{CLUSTER}", 2)
+
+
 def _show_version(asked: bool) -> None:
     if asked:
         typer.echo(VERSION)
@@ -73,6 +82,7 @@ def serve(
     if settings.broker_url:
         from app.broker import Broker
 
+        _refuse_a_cluster(settings)
         dispatcher = Broker(settings, database)
     else:
         from worker.pool import LocalPool
@@ -92,7 +102,10 @@ def worker(
         from worker.celery_worker import run_worker
 
         database.close()  # each forked process opens its own
-        run_worker(settings, concurrency)
+        _refuse_a_cluster(settings)
+        if not run_worker(settings, concurrency):
+            _refuse_a_cluster(settings)
+            fail("The worker has stopped, for the cause that its log gives above.")
         return
     from worker.pool import LocalPool
 

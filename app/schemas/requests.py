@@ -38,6 +38,10 @@ class Variant(Input):
     name: Id
     """What to call it in the comparison."""
     changes: Changes = Field(default_factory=dict)
+    method: str | None = None
+    """In place of the study's method."""
+    plan: dict[str, Any] | None = None
+    """In place of the study's plan."""
 
 
 def _named(model: Model, name: str, doc: str, base: type[BaseModel], /, **fields: Any) -> Any:
@@ -94,7 +98,8 @@ def job_request(model: Model) -> Any:
 def study_request(model: Model) -> Any:
     sweep = (
         "In place of `variants`: the values to try for each field, in every combination. "
-        "A dotted name reaches into a table, as `sites.M2.status` does."
+        "A dotted name reaches into a table, as `sites.M2.status` does. "
+        "`scale.customers.demand` sweeps a factor on that column."
     )
     return _named(
         model,

@@ -3,8 +3,11 @@
 from datetime import datetime
 from typing import Any, Literal
 
+from pydantic import Field
+
 from app.schemas.base import Output
 from app.schemas.results import Notice, Outcome, Sense
+from app.schemas.service_levels import ServiceShare
 
 JobStatus = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 UNFINISHED = ("queued", "running")
@@ -129,6 +132,8 @@ class StudyRow(Output):
     """The variant's name."""
     changes: dict[str, Any]
     """What it changes in the study's instance."""
+    method: str | None = None
+    """Its own method, or else the study's."""
     job_id: str
     """The job that solves it."""
     status: JobStatus
@@ -144,9 +149,17 @@ class StudyRow(Output):
     gap: float | None
     """Its gap."""
     plan: dict[str, Any] | None
-    """Its plan."""
+    """Its plan; null with `?plans=false`."""
     reasons: list[Notice]
     """Why it is infeasible, if it is."""
+    figures: dict[str, float] = Field(default_factory=dict)
+    """The single numbers of its solution, such as `fixed_cost` and `mean_distance`."""
+    open_sites: list[str] = Field(default_factory=list)
+    """The ids of the sites that its plan opens."""
+    service: list[ServiceShare] | None = None
+    """Its solution's shares of demand by distance, in the models that have them."""
+    improvement: float | None = None
+    """How much better it is than today's network, if the instance names one."""
 
 
 class StudySummary(Output):
@@ -159,7 +172,7 @@ class StudySummary(Output):
     model: str
     """Its model."""
     method: str
-    """The method for every variant."""
+    """The method for the variants that name none."""
     options: dict[str, Any]
     """The options for every variant."""
     instance_id: str

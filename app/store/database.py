@@ -1,5 +1,6 @@
 """Connections to SQLite or PostgreSQL, and the little that differs between them."""
 
+import sqlite3
 import threading
 import time
 from collections.abc import Iterator, Sequence
@@ -11,12 +12,21 @@ import orjson
 import sqlalchemy as sa
 from sqlalchemy import exc
 
+from app.store.clock import SQLITE_FUNCTION
+
 # The database is away, locked or full: the same request may succeed later.
 UNAVAILABLE = (exc.OperationalError, exc.InterfaceError, exc.InternalError, exc.TimeoutError)
 
 _WAIT_SECONDS = 10
 _POSTGRESQL_POOL = 8  # for reads, and as many for writes
-_CLOCK = sa.cast(sa.extract("epoch", sa.func.clock_timestamp()), sa.Double)
+_POSTGRESQL = {"connect_timeout": 3, "tcp_user_timeout": 15_000, "keepalives_idle": 10}
+# A frozen process must not hold its rows' locks for good. The parameter: for one transaction only?
+_SET_TIMEOUTS = (
+    "SELECT set_config('idle_in_transaction_session_timeout', '8s', {0}), "
+    f"set_config('lock_timeout', '{_WAIT_SECONDS}s', {{0}})"
+)
+_TAKE_TURN = sa.text("SELECT pg_advisory_xact_lock(hashtext(:name))")
+_READ_ONLY = "25006"
 
 
 class Database:
@@ -30,6 +40,8 @@ class Database:
         self._writers = threading.Semaphore(1 if self.is_sqlite else _POSTGRESQL_POOL)
         if self.is_sqlite:
             sa.event.listen(self._writer, "begin", lambda c: c.exec_driver_sql("BEGIN IMMEDIATE"))
+        else:
+            sa.event.listen(self._writer, "handle_error", _leave_a_standby)
 
     def _engine(self, url: str, **options: Any) -> sa.Engine:
         engine = sa.create_engine(
@@ -45,10 +57,6 @@ class Database:
         )
         sa.event.listen(engine, "connect", _set_up_sqlite if self.is_sqlite else _set_up_postgresql)
         return engine
-
-    def now(self) -> Any:
-        """One clock for all machines, so that leases do not depend on theirs agreeing."""
-        return sa.literal(time.time()) if self.is_sqlite else _CLOCK
 
     def read(self, query: sa.Executable, **values: Any) -> Sequence[sa.Row]:
         try:
@@ -66,36 +74,59 @@ class Database:
     @contextmanager
     def write(self) -> Iterator[sa.Connection]:
         """A transaction that is on disk when the block ends."""
+        with self._as_a_writer(), self._writer.begin() as connection:
+            if connection.info.get("pooled"):
+                connection.exec_driver_sql(_SET_TIMEOUTS.format("true"))
+            yield connection
+
+    @contextmanager
+    def sqlite_alone(self) -> Iterator[sqlite3.Connection]:
+        """The driver's own connection, for the writes that no transaction may hold."""
+        with self._as_a_writer(), self._reader.connect() as connection:
+            driver: Any = connection.connection.driver_connection
+            yield driver
+
+    @contextmanager
+    def _as_a_writer(self) -> Iterator[None]:
         if not self._writers.acquire(timeout=_WAIT_SECONDS):
             raise exc.TimeoutError("other writes took too long")
         try:
-            with self._writer.begin() as connection:
-                yield connection
+            yield
         finally:
             self._writers.release()
 
     def take_turn(self, connection: sa.Connection, name: str) -> None:
         """Wait for other transactions that took this turn. In SQLite all writers take turns."""
         if not self.is_sqlite:
-            connection.execute(sa.select(sa.func.pg_advisory_xact_lock(sa.func.hashtext(name))))
+            connection.execute(_TAKE_TURN, {"name": name})
 
     def close(self) -> None:
         self._reader.dispose()
         self._writer.dispose()
 
 
-_POSTGRESQL = {"connect_timeout": 3, "tcp_user_timeout": 15_000, "keepalives_idle": 10}
+def _set_up_postgresql(connection: Any, record: Any) -> None:
+    """Behind a pooler no session is ours to keep settings or prepared statements in.
 
-
-def _set_up_postgresql(connection: Any, _: Any) -> None:
-    """A frozen process must not hold its rows' locks for good."""
-    connection.execute("SET idle_in_transaction_session_timeout = '8s'")
-    connection.execute(f"SET lock_timeout = '{_WAIT_SECONDS}s'")
+    A pooler shows itself by making up the process id that a connection is greeted with.
+    """
+    [server_process] = connection.execute("SELECT pg_backend_pid()").fetchone()
+    if server_process == connection.info.backend_pid:
+        connection.execute(_SET_TIMEOUTS.format("false"))
+    else:
+        connection.prepare_threshold, record.info["pooled"] = None, True
     connection.commit()
+
+
+def _leave_a_standby(context: Any) -> None:
+    """After a failover, only new connections reach the server that takes writes."""
+    if getattr(context.original_exception, "sqlstate", None) == _READ_ONLY:
+        context.is_disconnect = True
 
 
 def _set_up_sqlite(connection: Any, _: Any) -> None:
     connection.isolation_level = None  # the driver's own BEGIN is deferred, and fails when busy
+    connection.create_function(SQLITE_FUNCTION, 0, time.time)
     connection.execute("PRAGMA synchronous = FULL")
     connection.execute("PRAGMA foreign_keys = ON")
     connection.execute("PRAGMA journal_size_limit = 67108864")

@@ -2,39 +2,69 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
 
 import sqlalchemy as sa
 from sqlalchemy.exc import IntegrityError
 
 from app.errors import RefusalError
 from app.schemas.resources import UNFINISHED, Job, JobList
-from app.store import instances, lifecycle
-from app.store.records import NewJob, ResultRecord
+from app.settings import Settings
+from app.store import instances, lifecycle, queue
+from app.store.clock import NOW
+from app.store.database import Database
+from app.store.records import Json, NewJob, NewStudy, ResultRecord
+from app.store.results import RESULT
 from app.store.scope import Lookup, Scope, columns_for
-from app.store.tables import jobs, new_ids, results
+from app.store.tables import jobs, new_id, results
+
+INSERT = jobs.insert().values(
+    status="queued",
+    progress={"stage": "queued"},
+    attempts=0,
+    cancel_asked=False,
+    created_at=NOW,
+    queued_at=NOW,
+)
 
 _JOBS = sa.select(*columns_for(jobs, Job))
 _JOB = Lookup.of(jobs, _JOBS)
 _RESULT = Lookup.of(
-    jobs,
-    sa.select(jobs.c.status, jobs.c.error, *lifecycle.RESULT).select_from(jobs.outerjoin(results)),
+    jobs, sa.select(jobs.c.status, jobs.c.error, *RESULT).select_from(jobs.outerjoin(results))
 )
-_QUEUED = sa.select(sa.func.count()).where(jobs.c.status == "queued")
+_SUBMIT = INSERT.returning(*_JOBS.selected_columns)
+_SEVERAL = _JOBS.where(jobs.c.id.in_(sa.bindparam("ids", expanding=True)))
+_ONE = _JOBS.where(jobs.c.id == sa.bindparam("id"))
 
 
-def submit(scope: Scope, new: NewJob, key: str | None, max_queued: int) -> Job:
+def submit(scope: Scope, new: NewJob, key: str | None, settings: Settings) -> Job:
     """The job is on disk when this returns."""
     with admission(scope) as connection:
-        rows = rows_for(scope, connection, [new])
-        if earlier := admit(scope, connection, jobs, key, new.request_hash, 1, max_queued):
+        instance_id = new.instance
+        if not isinstance(instance_id, str):
+            instance_id = instances.insert(scope, connection, instance_id, inline=True)
+        if earlier := admit(scope, connection, jobs, key, new.request_hash, 1, settings):
             job = Job(**scope.one(_JOB, earlier, connection)._mapping)
             connection.rollback()
             return job
-        insert = jobs.insert().values(created_at=scope.database.now(), idempotency_key=key)
-        return Job(
-            **connection.execute(insert.returning(*_JOBS.selected_columns), rows[0]).one()._mapping
-        )
+        row = asked_for(scope, new, key, settings) | {"instance_id": instance_id}
+        inserted = connection.execute(_SUBMIT, row | {"precedence": queue.SINGLE})
+        return Job(**inserted.one()._mapping)
+
+
+def asked_for(scope: Scope, new: NewJob | NewStudy, key: str | None, settings: Settings) -> Json:
+    """The columns that jobs and studies share."""
+    method = new.method.with_threads_up_to(settings.max_threads)
+    return {
+        "id": new_id(),
+        "owner": scope.owner,
+        "name": new.name,
+        "model": new.model,
+        "method": method.name,
+        "options": method.options,
+        "plan": method.plan,
+        "idempotency_key": key,
+        "request_hash": new.request_hash,
+    }
 
 
 @contextmanager
@@ -46,31 +76,6 @@ def admission(scope: Scope) -> Iterator[sa.Connection]:
         raise RefusalError(404, "not_found", "The instance has just been deleted.") from None
 
 
-def rows_for(scope: Scope, within: sa.Connection, new: Sequence[NewJob]) -> list[dict[str, Any]]:
-    """Store the jobs' own instances, and give the rows to insert."""
-    return [
-        {
-            "id": job_id,
-            "owner": scope.owner,
-            "name": job.name,
-            "model": job.model,
-            "method": job.method.name,
-            "options": job.method.options,
-            "plan": job.method.plan,
-            "changes": job.changes,
-            "request_hash": job.request_hash,
-            "instance_id": job.instance
-            if isinstance(job.instance, str)
-            else instances.insert(scope, within, job.instance, inline=True),
-            "status": "queued",
-            "progress": {"stage": "queued"},
-            "attempts": 0,
-            "cancel_asked": False,
-        }
-        for job_id, job in zip(new_ids(len(new)), new, strict=True)
-    ]
-
-
 def admit(
     scope: Scope,
     within: sa.Connection,
@@ -78,7 +83,7 @@ def admit(
     key: str | None,
     request_hash: str | None,
     count: int,
-    max_queued: int,
+    settings: Settings,
 ) -> str | None:
     """The id of what this key made before; or None, if the queue has room for `count` jobs."""
     scope.database.take_turn(within, "sitewright.submit")
@@ -90,10 +95,13 @@ def admit(
             raise RefusalError(409, "idempotency_conflict", detail)
         if earlier:
             return earlier.id
-    if within.execute(_QUEUED).scalar_one() + count > max_queued:
-        detail = f"The queue would pass its limit of {max_queued:,} jobs (MAX_QUEUED)."
-        raise RefusalError(429, "queue_full", detail)
+    queue.refuse_if_full(within, scope.owner, count, settings)
     return None
+
+
+def watched(database: Database, ids: Sequence[str]) -> Sequence[sa.Row]:
+    """The rows of jobs that their owners are waiting for."""
+    return database.read(_ONE, id=ids[0]) if len(ids) == 1 else database.read(_SEVERAL, ids=ids)
 
 
 def get(scope: Scope, job_id: str) -> Job:
@@ -120,7 +128,7 @@ def result(scope: Scope, job_id: str, *, final: bool = True) -> ResultRecord:
 def cancel(scope: Scope, job_id: str) -> Job:
     with scope.database.write() as connection:
         scope.one(_JOB, job_id, connection)
-        lifecycle.cancel(scope.database, connection, jobs.c.id == job_id)
+        lifecycle.cancel(connection, jobs.c.id == job_id)
         return Job(**scope.one(_JOB, job_id, connection)._mapping)
 
 

@@ -1,6 +1,7 @@
 """Brings a database to this version's tables."""
 
 import logging
+import sqlite3
 
 import sqlalchemy as sa
 from alembic import command
@@ -38,3 +39,15 @@ def migrate(database: Database) -> None:
             command.upgrade(config, "head")
             log.info("Migrated the database to revision %s", scripts.get_current_head())
     use_write_ahead_log(database)
+    if database.is_sqlite:
+        _let_it_shrink(database)
+
+
+def _let_it_shrink(database: Database) -> None:
+    """SQLite has to rewrite the file for that, once. It needs free space of twice its size."""
+    with database.sqlite_alone() as connection:
+        try:
+            if not connection.execute("PRAGMA auto_vacuum").fetchone()[0]:
+                connection.executescript("PRAGMA auto_vacuum = INCREMENTAL; VACUUM")
+        except sqlite3.Error as error:
+            log.warning("The database file cannot shrink until a later start: %s", error)

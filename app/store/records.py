@@ -1,14 +1,16 @@
 """What is handed to the store, and taken from it, as plain data that can cross processes."""
 
 import zlib
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, TypedDict
 
 import orjson
 
 from app.schemas.results import Sense
 
 Json = dict[str, Any]
+
+_PACKING = 8  # how many times smaller a solution's JSON gets, or less
 
 
 def packed(text: bytes) -> bytes:
@@ -25,10 +27,24 @@ class InstanceRecord:
     """The length of its JSON."""
     body: bytes
     """Its JSON, packed."""
+    extras: bytes | None = None
+    """The columns of the user's files that the model does not read, packed."""
 
     @property
     def json(self) -> bytes:
         return zlib.decompress(self.body)
+
+
+class Recipe(TypedDict):
+    """How a variant is made from its base."""
+
+    changes: Json
+    places: Json
+    """What was looked up for the changed rows: fields by table and id, and the `country`."""
+    carried: list[str]
+    """The codes of the base's warnings that hold for the variant too."""
+    release: str
+    """The release that accepted it."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +55,11 @@ class Method:
     options: Json
     plan: Json | None
 
+    def with_threads_up_to(self, most: int | None) -> "Method":
+        if most is None or self.options.get("threads", 1) <= most:
+            return self
+        return replace(self, options=self.options | {"threads": most})
+
 
 @dataclass(frozen=True)
 class NewJob:
@@ -48,7 +69,18 @@ class NewJob:
     """One to store, or a stored one's id."""
     method: Method
     request_hash: str | None = None
-    changes: Json | None = None
+
+
+@dataclass(frozen=True)
+class NewVariant:
+    name: str
+    sense: Sense
+    warnings: list[Json]
+    """For lists of instances. Empty where the variant was not checked whole."""
+    recipe: Recipe
+    method: str
+    plan: Json | None
+    """Its own, if it has one."""
 
 
 @dataclass(frozen=True)
@@ -58,7 +90,7 @@ class NewStudy:
     instance_id: str
     method: Method
     request_hash: str
-    variants: list[NewJob]
+    variants: list[NewVariant]
 
 
 @dataclass(frozen=True)
@@ -68,9 +100,21 @@ class ResultRecord:
     envelope: Json
     plan: Json | None
     solution: bytes | None
+    baseline: bytes | None = None
+    """Packed, once it has been stored. Until then it is in the envelope."""
 
     @property
     def json(self) -> bytes:
-        solution = orjson.Fragment(zlib.decompress(self.solution)) if self.solution else None
-        last = {"solution": solution, "baseline": self.envelope.get("baseline")}
-        return orjson.dumps(self.envelope | last)
+        today = _fragment(self.baseline) or self.envelope.get("baseline")
+        return orjson.dumps(
+            self.envelope | {"solution": _fragment(self.solution), "baseline": today}
+        )
+
+    @property
+    def rough_size(self) -> int:
+        """Of its JSON, without unpacking it."""
+        return _PACKING * (len(self.solution or b"") + len(self.baseline or b""))
+
+
+def _fragment(text: bytes | None) -> orjson.Fragment | None:
+    return orjson.Fragment(zlib.decompress(text)) if text else None

@@ -1,7 +1,7 @@
 """One caller's view of the store. Every query for a caller is scoped to its name here."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +9,7 @@ import sqlalchemy as sa
 
 from app.errors import not_found
 from app.store.database import Database
+from app.store.records import InstanceRecord, Recipe
 
 ID_PATTERN = "^[0-9a-f]{32}$"
 _KINDS = {"instances": "instance", "jobs": "job", "studies": "study"}
@@ -31,9 +32,11 @@ class Lookup:
 class Scope:
     database: Database
     owner: str
+    follow: Callable[[InstanceRecord, Recipe], InstanceRecord]
+    """Makes a variant from its base: the store knows nothing of models."""
 
     def one(self, lookup: Lookup, wanted: str, within: sa.Connection | None = None) -> sa.Row:
-        """Another name's row is as absent as one that never was."""
+        """Another API key's row is as absent as one that never was."""
         row = None
         if re.fullmatch(ID_PATTERN, wanted):
             values = {"id": wanted, "owner": self.owner}

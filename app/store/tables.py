@@ -7,6 +7,8 @@ import sqlalchemy as sa
 
 FORMAT = 1
 """Of a stored instance or result: zlib-compressed JSON in the shape of the `/v1` schemas."""
+RECIPE_FORMAT = 2
+"""Of a study's variant: a compressed `Recipe` that makes it from the instance `base_id`."""
 
 metadata = sa.MetaData()
 _Id = sa.String(32)
@@ -25,7 +27,9 @@ instances = sa.Table(
     sa.Column("format", sa.Integer, nullable=False),
     sa.Column("created_at", sa.Double, nullable=False),
     sa.Column("warnings", _Json, nullable=False),
-    sa.Column("body", sa.LargeBinary, nullable=False),  # last, so SQLite reads past none of it
+    sa.Column("body", sa.LargeBinary, nullable=False),  # late, so lists read past none of it
+    sa.Column("extras", sa.LargeBinary),
+    sa.Column("base_id", _Id),
     sa.Index("instances_by_owner", "owner", "id"),
 )
 
@@ -42,6 +46,7 @@ studies = sa.Table(
     sa.Column("idempotency_key", sa.Text),
     sa.Column("request_hash", sa.Text, nullable=False),
     sa.Column("created_at", sa.Double, nullable=False),
+    sa.Column("plan", _Json),  # for the variants that have none of their own
     sa.Index("studies_by_owner", "owner", "id"),
     sa.Index("studies_by_instance", "instance_id"),
     sa.Index("studies_by_key", "idempotency_key", "owner", unique=True),
@@ -72,7 +77,13 @@ jobs = sa.Table(
     sa.Column("finished_at", sa.Double),
     sa.Column("changes", _Json),
     sa.Column("plan", _Json),
+    sa.Column("precedence", sa.Integer, nullable=False, server_default="0"),  # the lowest first
+    sa.Column("claims", sa.Integer, nullable=False, server_default="0"),  # hand-backs included
+    sa.Column("queued_at", sa.Double),
+    sa.Column("declined_by", sa.Text),  # the releases whose workers could not read it
+    sa.Column("summary", _Json),  # of a variant's result, so that a study's table reads no results
     sa.Index("jobs_by_status", "status", "id"),
+    sa.Index("jobs_in_turn", "status", "owner", "precedence", "id"),
     sa.Index("jobs_by_owner", "owner", "id"),
     sa.Index("jobs_by_instance", "instance_id"),
     sa.Index("jobs_by_study", "study_id"),
@@ -88,6 +99,26 @@ results = sa.Table(
     sa.Column("envelope", _Json, nullable=False),
     sa.Column("plan", _Json),
     sa.Column("solution", sa.LargeBinary),
+    sa.Column("baseline", sa.LargeBinary),
+)
+
+usage = sa.Table(
+    "usage",
+    metadata,
+    sa.Column("owner", sa.Text, primary_key=True),
+    sa.Column("recent_seconds", sa.Double, nullable=False),  # of solving, as of charged_at
+    sa.Column("charged_at", sa.Double, nullable=False),
+    sa.Column("attempts", sa.BigInteger, nullable=False),
+    sa.Column("queue_seconds", sa.Double, nullable=False),
+    sa.Column("solve_seconds", sa.Double, nullable=False),
+)
+
+workers = sa.Table(
+    "workers",
+    metadata,
+    sa.Column("id", _Id, primary_key=True),
+    sa.Column("solvers", sa.Integer, nullable=False),
+    sa.Column("alive_until", sa.Double, nullable=False),
 )
 
 

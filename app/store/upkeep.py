@@ -1,32 +1,19 @@
-"""Queries over everybody's jobs: the queue's state, and the removal of old ones."""
+"""Housekeeping: removing old jobs, and giving their space back."""
 
 import sqlalchemy as sa
 
 from app.store import studies as study_store
+from app.store.clock import NOW
 from app.store.database import Database
 from app.store.instances import UNUSED
 from app.store.tables import instances, jobs, studies
 
 _BATCH = 500
-
-
-def queued_ids(database: Database, older_than: float) -> list[str]:
-    """Oldest first."""
-    waiting = jobs.c.status == "queued", jobs.c.created_at < database.now() - older_than
-    return [
-        row.id for row in database.read(sa.select(jobs.c.id).where(*waiting).order_by(jobs.c.id))
-    ]
-
-
-def job_counts(database: Database) -> dict[str, int]:
-    rows = database.read(sa.select(jobs.c.status, sa.func.count()).group_by(jobs.c.status))
-    return {row[0]: row[1] for row in rows}
-
-
-def oldest_queued_seconds(database: Database) -> float:
-    age = sa.select(database.now() - jobs.c.created_at).where(jobs.c.status == "queued")
-    row = database.first(age.order_by(jobs.c.id).limit(1))
-    return row[0] if row else 0.0
+# Free pages are used again, so a few may stay. More at a time would hold up other writes.
+_FEWEST_PAGES, _MOST_PAGES = 256, 4096
+_FREE_PAGES = sa.text(
+    "SELECT freelist_count FROM pragma_freelist_count, pragma_auto_vacuum WHERE auto_vacuum = 2"
+)
 
 
 def purge(database: Database, days: float) -> bool:
@@ -34,7 +21,7 @@ def purge(database: Database, days: float) -> bool:
 
     A study goes whole, when its last job is that old. An instance goes only if it came with a job.
     """
-    then = database.now() - days * 86_400
+    then = NOW - days * 86_400
     recent = jobs.c.finished_at.is_(None) | (jobs.c.finished_at >= then)
     old_studies = sa.select(studies.c.id).where(
         ~sa.exists().where(jobs.c.study_id == studies.c.id, recent)
@@ -52,3 +39,19 @@ def purge(database: Database, days: float) -> bool:
                 connection.execute(table.delete().where(table.c.id.in_(ids), old))
             return True
     return bool(found)
+
+
+def shrink(database: Database) -> bool:
+    """Give a batch of SQLite's free pages back to the disk, and say whether more may be left."""
+    found = database.first(_FREE_PAGES) if database.is_sqlite else None
+    if not found or found[0] < _FEWEST_PAGES:
+        return False
+    with database.sqlite_alone() as connection:
+        connection.executescript(f"PRAGMA incremental_vacuum({_MOST_PAGES})")
+        waits = connection.execute("PRAGMA busy_timeout").fetchone()[0]
+        try:  # the file is cut at a checkpoint, which must not wait for a backup
+            connection.execute("PRAGMA busy_timeout = 50")
+            connection.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchall()
+        finally:
+            connection.execute(f"PRAGMA busy_timeout = {waits}")
+    return True

@@ -8,7 +8,7 @@ from alembic.runtime.migration import MigrationContext
 from app.settings import Settings
 from app.store.database import Database
 from app.store.migrate import migrate
-from app.store.tables import FORMAT, metadata
+from app.store.tables import FORMAT, RECIPE_FORMAT, metadata
 from tests.support.deployment import COMMAND, environment
 from tests.support.jobs import small_job
 from tests.support.processes import free_port, until
@@ -68,4 +68,6 @@ def test_what_is_stored_carries_a_format_version(service):
     service.client.solve(small_job())
     with service.engine.connect() as connection:
         for table in ("instances", "results"):
-            assert set(connection.scalars(sa.text(f"SELECT format FROM {table}"))) == {FORMAT}
+            assert set(connection.scalars(sa.text(f"SELECT format FROM {table}"))) - {
+                RECIPE_FORMAT
+            } == {FORMAT}

@@ -7,14 +7,14 @@ from fastapi import APIRouter, Path, Query, Request, Response
 
 from app.api.access import scope_of, service_of
 from app.api.attachments import MEDIA_TYPES, WRITING_WEIGHT, XLSX, download
-from app.api.bodies import offload
+from app.api.bodies import load_instance, offload
 from app.api.parameters import ResourceId
 from app.api.responses import JSON, gives
+from app.api.routes.downloads import result_json
 from app.errors import RefusalError
 from app.files import exports
 from app.schemas.comparison import Comparison
-from app.store import instances, jobs
-from app.store.scope import Scope
+from app.store import jobs
 
 router = APIRouter()
 
@@ -30,8 +30,7 @@ async def get_comparison(
     request: Request, id: ResourceId, other: Other, format: Format = "json"
 ) -> Response:
     """What changes from the `other` job's plan to this one's; 409 until both have a result."""
-    scope = scope_of(request)
-    sides = [await to_thread.run_sync(_finished, scope, job_id) for job_id in (id, other)]
+    sides = [await _finished(request, job_id) for job_id in (id, other)]
     first, second = (instance.model for _, instance, _ in sides)
     if first != second:
         detail = f"One job is of {first} and the other of {second}; compare two of one model."
@@ -44,6 +43,7 @@ async def get_comparison(
     return download(content, format, f"comparison-{id}")
 
 
-def _finished(scope: Scope, job_id: str) -> exports.Finished:
-    result, job = jobs.result(scope, job_id), jobs.get(scope, job_id)
-    return result.json, instances.load(scope, job.instance_id), job.name
+async def _finished(request: Request, job_id: str) -> exports.Finished:
+    result = await result_json(request, job_id)
+    job = await to_thread.run_sync(jobs.get, scope_of(request), job_id)
+    return result, await load_instance(request, job.instance_id), job.name

@@ -1,18 +1,21 @@
 """Liveness, readiness and metrics. They need no key."""
 
-from contextlib import suppress
-from typing import get_args
+import logging
 
+from anyio import to_thread
 from fastapi import APIRouter, Request, Response
-from prometheus_client import CollectorRegistry, Gauge, generate_latest
+from prometheus_client import generate_latest
+from sqlalchemy.exc import SQLAlchemyError
 
 from app.api.access import service_of
 from app.api.responses import answer, gives
 from app.bundle import VERSION
 from app.errors import RefusalError
-from app.schemas.resources import Health, JobStatus
-from app.store import upkeep
-from app.store.database import UNAVAILABLE
+from app.schemas.resources import Health
+from app.service import Service
+from app.store import monitoring
+
+log = logging.getLogger(__name__)
 
 router = APIRouter(tags=["service"])
 
@@ -25,14 +28,23 @@ async def get_health() -> Response:
     return answer(Health(status="ok", version=VERSION))
 
 
-@router.get("/ready", responses=gives("The database and the broker answer.", Health, 503))
-def get_readiness(request: Request) -> Response:
+@router.get("/ready", responses=gives("The database and the broker take work.", Health, 503))
+async def get_readiness(request: Request) -> Response:
     """Readiness. Without the broker, jobs are still accepted, and wait for it."""
-    service = service_of(request)
-    upkeep.oldest_queued_seconds(service.database)
-    if not service.dispatcher.reachable():
-        raise RefusalError(503, "broker_unavailable", "Redis does not answer; jobs wait for it.")
+    one_at_a_time = request.app.state.probes
+    await to_thread.run_sync(_refuse_if_unready, service_of(request), limiter=one_at_a_time)
     return answer(Health(status="ok", version=VERSION))
+
+
+def _refuse_if_unready(service: Service) -> None:
+    try:  # only a write shows that a database takes jobs
+        monitoring.report_alive(service.database, service.id, solvers=0, seconds=60)
+    except SQLAlchemyError as error:
+        log.warning("The database takes no writes: %s", getattr(error, "orig", error))
+        detail = "The database is away, read-only or full."
+        raise RefusalError(503, "database_unavailable", detail) from None
+    if trouble := service.dispatcher.trouble():
+        raise RefusalError(503, "broker_unavailable", trouble)
 
 
 @router.get(
@@ -42,14 +54,5 @@ def get_readiness(request: Request) -> Response:
 )
 def get_metrics(request: Request) -> Response:
     """Figures for Prometheus."""
-    database, now = service_of(request).database, CollectorRegistry()
-    up = Gauge("sitewright_database_up", "Whether the database answers.", registry=now)
-    with suppress(*UNAVAILABLE):
-        counts, age = upkeep.job_counts(database), upkeep.oldest_queued_seconds(database)
-        up.set(1)
-        jobs = Gauge("sitewright_jobs", "Stored jobs.", ["status"], registry=now)
-        for status in get_args(JobStatus):
-            jobs.labels(status).set(counts.get(status, 0))
-        name = "sitewright_oldest_queued_job_age_seconds"
-        Gauge(name, "How long the oldest queued job has waited.", registry=now).set(age)
-    return Response(generate_latest(now) + generate_latest(), media_type=_PROMETHEUS)
+    text = generate_latest(request.app.state.metrics) + generate_latest()
+    return Response(text, media_type=_PROMETHEUS)

@@ -1,11 +1,5 @@
 """Jobs: submit, poll, follow, cancel and delete."""
 
-import asyncio
-import time
-from collections.abc import AsyncIterator, Callable
-from contextlib import suppress
-from functools import partial
-
 import orjson
 from anyio import to_thread
 from fastapi import APIRouter, Request, Response
@@ -26,14 +20,12 @@ from app.api.parameters import (
     Wait,
 )
 from app.api.responses import BODY_REFUSALS, JSON, answer, gives, one_of, refuses, takes
-from app.api.waiting import finished
-from app.errors import RefusalError
+from app.api.waiting import events, finished
 from app.intake.jobs import read_job
 from app.schemas.registry import MODELS
 from app.schemas.requests import job_request
-from app.schemas.resources import UNFINISHED, Job, JobList
+from app.schemas.resources import Job, JobList
 from app.store import jobs
-from app.store.database import UNAVAILABLE
 from app.store.records import NewJob
 
 router = APIRouter(prefix="/jobs", tags=["jobs"])
@@ -47,13 +39,11 @@ _EVENT = {
         "data": {"type": "string", "contentMediaType": JSON, "contentSchema": reference(Job)},
     },
 }
-_KEEP_ALIVE_SECONDS = 15
 
 
 async def submit(request: Request, new: NewJob, key: str | None = None) -> Job:
     service = service_of(request)
-    most = service.settings.max_queued
-    job = await to_thread.run_sync(jobs.submit, scope_of(request), new, key, most)
+    job = await to_thread.run_sync(jobs.submit, scope_of(request), new, key, service.settings)
     logs.job_id.set(job.id)
     if job.status == "queued":
         service.dispatcher.announce([job.id])
@@ -71,15 +61,15 @@ async def create_job(
 ) -> Response:
     """Solve an instance. Poll the job at `Location`, then fetch its result."""
     job = await submit(request, await take_in(request, read_job), idempotency_key)
-    job = await finished(request, wait, job, partial(jobs.get, scope_of(request), job.id))
+    job = await finished(request, wait, job)
     return answer(job, 202, {"Location": f"/v1/jobs/{job.id}"})
 
 
 @router.get("/{id}", responses=gives("The job.", Job, 404))
 async def get_job(request: Request, id: ResourceId, wait: Wait = 0) -> Response:
     """A job's status and progress."""
-    read = partial(jobs.get, scope_of(request), id)
-    return answer(await finished(request, wait, await to_thread.run_sync(read), read))
+    job = await to_thread.run_sync(jobs.get, scope_of(request), id)
+    return answer(await finished(request, wait, job))
 
 
 @router.get("", responses=gives("A page of jobs.", JobList))
@@ -100,9 +90,8 @@ def list_jobs(
 @router.post("/{id}/cancel", responses=gives("The job, which may not have stopped yet.", Job, 404))
 async def cancel_job(request: Request, id: ResourceId, wait: Wait = 0) -> Response:
     """Stop a job within 3 s; its best plan becomes its result. A finished job stays as it is."""
-    scope = scope_of(request)
-    job = await to_thread.run_sync(jobs.cancel, scope, id)
-    return answer(await finished(request, wait, job, partial(jobs.get, scope, id)))
+    job = await to_thread.run_sync(jobs.cancel, scope_of(request), id)
+    return answer(await finished(request, wait, job))
 
 
 @router.delete("/{id}", status_code=204, responses=refuses(404, 409))
@@ -118,24 +107,7 @@ def delete_job(request: Request, id: ResourceId) -> None:
 )
 async def follow_job(request: Request, id: ResourceId) -> Response:
     """Server-sent events, each holding the job: `progress` as it changes, then one `status`."""
-    read = partial(jobs.get, scope_of(request), id)
-    events = _events(await to_thread.run_sync(read), read, service_of(request).closing.is_set)
+    job = await to_thread.run_sync(jobs.get, scope_of(request), id)
+    stream = () if request.scope["is_head"] else events(request, job)
     headers = {"Cache-Control": "no-store", "X-Accel-Buffering": "no"}
-    return StreamingResponse(events, headers=headers, media_type=_EVENT_STREAM)
-
-
-async def _events(
-    job: Job, read: Callable[[], Job], closing: Callable[[], bool]
-) -> AsyncIterator[str]:
-    told, told_at = None, 0.0
-    with suppress(RefusalError):  # deleted between two looks
-        while job.status in UNFINISHED:
-            if closing():
-                return
-            if job != told or time.monotonic() - told_at > _KEEP_ALIVE_SECONDS:
-                yield f"event: progress\ndata: {job.model_dump_json()}\n\n"
-                told, told_at = job, time.monotonic()
-            await asyncio.sleep(0.1)
-            with suppress(*UNAVAILABLE):
-                job = await to_thread.run_sync(read)
-        yield f"event: status\ndata: {job.model_dump_json()}\n\n"
+    return StreamingResponse(stream, headers=headers, media_type=_EVENT_STREAM)

@@ -14,16 +14,16 @@ from app.api.parameters import (
     Cursor,
     IdempotencyKey,
     Limit,
+    Plans,
     ResourceId,
     Wait,
 )
 from app.api.responses import BODY_REFUSALS, answer, gives, one_of, refuses, takes
-from app.api.waiting import finished
+from app.api.study_answers import finished_study, study_answer
 from app.intake.studies import read_study
 from app.schemas.requests import MAX_VARIANTS, study_request
-from app.schemas.resources import UNFINISHED, Study, StudyList, StudySummary
+from app.schemas.resources import Study, StudyList
 from app.store import studies
-from app.store.database import UNAVAILABLE
 
 router = APIRouter(prefix="/studies", tags=["studies"])
 
@@ -36,19 +36,6 @@ _EXAMPLES = {
 }
 
 
-async def finished_study(request: Request, seconds: float, study: Study) -> Study:
-    """Waits on the summary, since the rows are many and hold plans."""
-    if not seconds or study.status not in UNFINISHED:
-        return study
-    scope = scope_of(request)
-    first: StudySummary = study
-    await finished(request, seconds, first, partial(studies.summary, scope, study.id))
-    try:
-        return await to_thread.run_sync(studies.get, scope, study.id)
-    except UNAVAILABLE:
-        return study
-
-
 @router.post(
     "",
     status_code=202,
@@ -56,17 +43,18 @@ async def finished_study(request: Request, seconds: float, study: Study) -> Stud
     openapi_extra=takes(one_of(study_request), _EXAMPLES),
 )
 async def create_study(
-    request: Request, wait: Wait = 0, idempotency_key: IdempotencyKey = None
+    request: Request, wait: Wait = 0, plans: Plans = True, idempotency_key: IdempotencyKey = None
 ) -> Response:
     """Solve variants of a stored instance: named ones, or every combination in a sweep."""
     service = service_of(request)
     read = partial(read_study, max_bytes=4 * service.settings.max_body_bytes)
     new = await take_in(request, read, weight=MAX_VARIANTS // 10)
-    most = service.settings.max_queued
-    study = await to_thread.run_sync(studies.submit, scope_of(request), new, idempotency_key, most)
+    scope, settings = scope_of(request), service.settings
+    study = await to_thread.run_sync(studies.submit, scope, new, idempotency_key, settings)
+    del new
     service.dispatcher.announce([row.job_id for row in study.rows if row.status == "queued"])
     study = await finished_study(request, wait, study)
-    return answer(study, 202, {"Location": f"/v1/studies/{study.id}"})
+    return await study_answer(request, study, plans, 202, {"Location": f"/v1/studies/{study.id}"})
 
 
 @router.get("", responses=gives("A page of studies.", StudyList))
@@ -84,10 +72,12 @@ def list_studies(
 
 
 @router.post("/{id}/cancel", responses=gives("The study, perhaps not stopped yet.", Study, 404))
-async def cancel_study(request: Request, id: ResourceId, wait: Wait = 0) -> Response:
+async def cancel_study(
+    request: Request, id: ResourceId, wait: Wait = 0, plans: Plans = True
+) -> Response:
     """Cancel every variant that has not finished."""
     study = await to_thread.run_sync(studies.cancel, scope_of(request), id)
-    return answer(await finished_study(request, wait, study))
+    return await study_answer(request, await finished_study(request, wait, study), plans)
 
 
 @router.delete("/{id}", status_code=204, responses=refuses(404, 409))

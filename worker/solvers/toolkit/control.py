@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Protocol
+from typing import Any, Protocol
 
 from app.schemas.results import StoppedBy
 from worker.solvers.toolkit.answer import Answer
@@ -34,6 +34,10 @@ class Control:
     listener: Listener | None = None
     flag: StopFlag = field(default_factory=StopFlag)
     threads: int = 1
+    resumed: bool = False
+    """The start that the solver is given is an interrupted attempt's best plan, not the user's."""
+    requested_plan: Any = None
+    """The user's own start then, if there is one."""
 
     def should_stop(self) -> bool:
         """Ask several times a second: a solver that goes on for 1.5 s after a stop is killed."""
