@@ -3,7 +3,8 @@
 import itertools
 
 import numpy as np
-from scipy.optimize import linprog
+from scipy.linalg import block_diag
+from scipy.optimize import LinearConstraint, linprog, milp
 
 FORMS = ["must_collect", "penalty", "service_target"]
 
@@ -117,8 +118,41 @@ def _weighted(instance):
     return [(s.get("probability", 1 / len(scenarios)), s) for s in scenarios]
 
 
+def plain_milp(instance):
+    """The best plan by one general model, if it has one. It knows no service target."""
+    sites, penalty = instance["centers"] + instance["plants"], instance.get("uncollected_penalty")
+    weights, scenarios = zip(*_weighted(instance), strict=True)
+    stages = [_second_stage(instance, scenario, penalty) for scenario in scenarios]
+    costs, inflows, rooms, balances, supplies = zip(*stages, strict=True)
+    costs = np.concatenate([weight * own for weight, own in zip(weights, costs, strict=True)])
+    gates = np.hstack([-np.vstack(list(map(np.diag, rooms))), block_diag(*inflows)])
+    balance, supply = np.pad(block_diag(*balances), ((0, 0), (len(sites), 0))), np.hstack(supplies)
+    status = np.array([site.get("status") for site in sites])
+    solved = milp(
+        np.r_[[site["fixed_cost"] for site in sites], np.nan_to_num(costs)],
+        integrality=np.arange(gates.shape[1]) < len(sites),
+        bounds=(
+            np.r_[status == "open", np.zeros(len(costs))],
+            np.r_[status != "closed", np.where(np.isnan(costs), 0, np.inf)],
+        ),
+        constraints=[LinearConstraint(gates, ub=0), LinearConstraint(balance, supply, supply)],
+    )
+    if not solved.success:
+        return None
+    opened = {site["id"] for site, level in zip(sites, solved.x, strict=False) if level > 0.5}
+    return {t: [s["id"] for s in instance[t] if s["id"] in opened] for t in ("centers", "plants")}
+
+
 def _operating_cost(instance, plan, scenario, penalty):
-    """The paper's second stage. The variables are u, then v, then what is left behind."""
+    costs, inflow, room, balance, supply = _second_stage(instance, scenario, penalty)
+    is_open = [s["id"] in plan[table] for table in ("centers", "plants") for s in instance[table]]
+    bounds = [(0, 0 if np.isnan(cost) else None) for cost in costs]
+    solved = linprog(np.nan_to_num(costs), inflow, room * is_open, balance, supply, bounds)
+    return solved.fun if solved.success else np.inf
+
+
+def _second_stage(instance, scenario, penalty):
+    """The paper's. The variables are u, then v, then what is left behind."""
     m, n, p = (len(instance[table]) for table in ("sources", "centers", "plants"))
     costs = np.concatenate(
         [
@@ -131,17 +165,10 @@ def _operating_cost(instance, plan, scenario, penalty):
     u, v = u.reshape(m, n, len(costs)), v.reshape(n, p, len(costs))
     supply = [scenario["supply"].get(s["id"], s["supply"]) for s in instance["sources"]]
     room = [
-        scenario[field].get(s["id"], s.get("capacity", sum(supply))) * (s["id"] in plan[table])
+        scenario[field].get(s["id"], s.get("capacity", sum(supply)))
         for table, field in (("centers", "center_capacity"), ("plants", "plant_capacity"))
         for s in instance[table]
     ]
     onward = (v.sum(axis=1) - instance["recovery_rate"] * u.sum(axis=0))[: n if p else 0]
-    solved = linprog(
-        np.nan_to_num(costs),
-        A_ub=np.vstack([u.sum(axis=0), v.sum(axis=0)]),
-        b_ub=room,
-        A_eq=np.vstack([u.sum(axis=1) + left, onward]),
-        b_eq=supply + [0] * len(onward),
-        bounds=[(0, 0 if np.isnan(cost) else None) for cost in costs],
-    )
-    return solved.fun if solved.success else np.inf
+    inflow, balance = np.vstack([u.sum(axis=0), v.sum(axis=0)]), [u.sum(axis=1) + left, onward]
+    return costs, inflow, np.array(room), np.vstack(balance), supply + [0] * len(onward)
