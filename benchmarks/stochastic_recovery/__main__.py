@@ -17,6 +17,7 @@ from benchmarks.harness import (
     verdict,
 )
 from benchmarks.stochastic_recovery.instances import generated, two_echelon, with_scenarios
+from benchmarks.stochastic_recovery.rare_events import rare_events
 from tests.support.solving import example, solve
 
 _MILP_PATIENCE, _MOST_MILP_SECONDS = 200, 100
@@ -125,6 +126,25 @@ def evaluation() -> None:
     table("Evaluating a plan of 200 × 50 × 10", header, rows)
 
 
+def threads() -> None:
+    def row(name: str, request: Json, fields: Json, options: Json) -> Row:
+        body = request | {"instance": request["instance"] | fields}
+        one, two = (solve(body, threads=count, **options) for count in (1, 2))
+        same = all(one[key] == two[key] for key in ("solution", "bound", "warnings"))
+        ratio = one["solve_seconds"] / two["solve_seconds"]
+        times = (f"{result['solve_seconds']:.2f} s" for result in (one, two))
+        return [name, *times, f"{ratio:.2f}×", same, verdict(same and ratio >= 1.5)]
+
+    penalty, large = {"uncollected_penalty": 30}, generated(200, 50, 10, seed=1)
+    cases: list[tuple[str, Json, Json, Json]] = [
+        ("50 × 20 × 6, penalty", generated(50, 20, 6, seed=0), penalty, {}),
+        ("100 × 30 × 8, must collect", generated(100, 30, 8, seed=0), {}, {}),
+        ("200 × 50 × 10, penalty", large, penalty, {}),
+    ]
+    header = ["Instance", "One thread", "Two", "Ratio", "Same result", "1.5×"]
+    table("Sampled, with default options", header, (row(*case) for case in cases))
+
+
 def files() -> None:
     def row(path: Path, _: str, known: float) -> Row:
         result = solve(two_echelon(path), gap=0.0099)
@@ -138,7 +158,7 @@ def files() -> None:
 
 
 PARTS: dict[str, Callable[[], None]] = {
-    part.__name__: part for part in (paper, race, large, evaluation, files)
+    part.__name__: part for part in (paper, rare_events, race, large, evaluation, threads, files)
 }
 
 if __name__ == "__main__":

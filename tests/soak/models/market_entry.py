@@ -23,7 +23,7 @@ def check(trial):
     check_equilibrium(instance, after)
     # An entrant's profit is a difference, so its error goes by the fixed costs too.
     tolerance = 1e-6 * (1 + result["solution"]["fixed_cost"] / (abs(result["objective"]) or 1))
-    goods, price = awkward.unit(rng), awkward.unit(rng)
+    goods, price = awkward.unit(rng), awkward.unit(rng) ** 0.3  # it is raised to elasticities
     twin = awkward.permuted(rng, _in_units(instance, goods, price), _TABLES, {})
     trial.twins(result, trial.solve(twin), goods * price, tolerance)
     dear = awkward.big_m(rng)

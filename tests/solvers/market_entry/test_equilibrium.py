@@ -118,3 +118,19 @@ def test_a_market_with_thousands_of_lanes(kind):
     result = solve(random_market(0, kind, 8, 10, 100))
     assert result["outcome"] == "optimal"
     assert result["solution"]["after"]["relative_residual"] < 1e-8
+
+
+@pytest.mark.parametrize("solver", ["newton", "projection"])
+def test_a_small_market_is_not_lost_beside_a_far_larger_one(solver):
+    request = chain({"quadratic": 1})
+    instance, alone = request["instance"], by_id(checked(request))["R"]["price"]
+    instance["plants"].append({"id": "Works", "production_cost": 10})
+    instance["hubs"].append({"id": "Port"})
+    demand = {"curve": "linear", "intercept": 1e11, "slope": 1e9}
+    instance["retailers"].append({"id": "Nation", "demand": demand})
+    instance["lanes"] += [{"from": "Works", "to": "Port"}, {"from": "Port", "to": "Nation"}]
+    result = solve(request, equilibrium_solver=solver)
+    if solver == "newton" or result["outcome"] == "optimal":
+        assert by_id(result["solution"]["after"])["R"]["price"] == pytest.approx(alone, 1e-4)
+    else:
+        assert {"high_residual", "equilibrium_not_found"} & set(codes(result))

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy.special import gammainc, ndtr
+import scipy  # it loads `special` on first use, which plain numbers never reach
 
 from app.schemas.uncertain import (
     Distribution,
@@ -72,10 +72,10 @@ def at_least(value: Value, thresholds: Floats) -> Floats:
 def _tail(value: Value, t: Floats) -> Floats:
     match mean(value) if is_certain(value) else value:
         case Normal(mean=center, sd=sd):
-            return ndtr((center - t) / sd)
+            return scipy.special.ndtr((center - t) / sd)
         case Lognormal() as lognormal:
             center, sd = log_parameters(lognormal)
-            return ndtr((center - np.log(t)) / sd)
+            return scipy.special.ndtr((center - np.log(t)) / sd)
         case Uniform(low=low, high=high):
             return np.clip((high - t) / (high - low), 0, 1)
         case Triangular(low=low, mode=mode, high=high):
@@ -83,7 +83,7 @@ def _tail(value: Value, t: Floats) -> Floats:
             falling = (high - t) ** 2 / ((high - low) * (high - mode))
             return np.select([t <= low, t >= high, t <= mode], [1.0, 0.0, rising], falling)
         case Poisson(mean=rate):
-            return gammainc(np.ceil(t * _ROUNDING), rate)
+            return scipy.special.gammainc(np.ceil(t * _ROUNDING), rate)
         case Empirical() as empirical:
             order = np.argsort(empirical.values)
             tails = np.append(np.cumsum(probabilities(empirical)[order][::-1])[::-1], 0)

@@ -163,7 +163,7 @@ def _move_purchases(network: Network, point: Floats, goods: Floats) -> float:
 def _set_prices(network: Network, return_rate: float, point: Floats, goods: Floats) -> None:
     activities, count = network.activities, len(network.activities)
     prices = point[count:]
-    sales = revenue = retailers = 0.0
+    sales, revenue, least = 0.0, 0.0, np.inf
     for good in range(len(prices)):
         prices[good] = 0.0
     for a in range(count):
@@ -177,7 +177,11 @@ def _set_prices(network: Network, return_rate: float, point: Floats, goods: Floa
             for slot in range(3):
                 if activity.goods[slot] >= 0:
                     prices[activity.goods[slot]] = value
-            sales, revenue, retailers = sales + point[a], revenue + value * point[a], retailers + 1
+            sales, revenue, least = (
+                sales + point[a],
+                revenue + value * point[a],
+                min(least, point[a]),
+            )
     usual = revenue / sales
     dearest = usual / return_rate if return_rate > 0 else usual
     for good in range(len(prices)):
@@ -191,7 +195,7 @@ def _set_prices(network: Network, return_rate: float, point: Floats, goods: Floa
             target = activity.goods[TARGET]
             if goods[_COST, target] < np.inf and goods[_AMOUNT, target] > 0:
                 prices[target] = max(prices[target], goods[_COST, target])
-        level = point[a] if point[a] > 0 else sales / retailers
+        level = point[a] if point[a] > 0 else least  # a dead end must not swamp a small market
         # An even share would be far too much for a steep cost.
         ceiling = 4 * max(prices[activity.goods[TARGET]], dearest)
         for _ in range(_MOST_HALVINGS):

@@ -9,6 +9,7 @@ import numpy as np
 
 from worker.solvers.market_entry.equilibrium.cold_start import usual_sizes
 from worker.solvers.market_entry.equilibrium.conditions import (
+    BOUGHT,
     Equilibrium,
     conditions,
     judged,
@@ -31,6 +32,8 @@ _ENTRIES_A_CALL = 2_000_000
 _PRICE_FLOOR = 1e-6
 # A state that is still this far off when the steps run out is no equilibrium at all.
 _HOPELESS = 1e-3
+# The residual is measured against at most this many times the smallest retailer's demand.
+_SPAN = 100
 
 # The rows of the room that the steps work in.
 _STATE, _VALUES, _TRIAL, _TRIAL_VALUES, _FLOOR, _UNIT, _OTHER_UNIT = range(7)
@@ -50,7 +53,7 @@ def project(
     while not control.should_stop():
         taken, length, rests = _advance(economy, room, ledger, length, least_move, batch)
         steps += taken
-        found = judged(economy, room[_STATE].copy(), steps)
+        found = _judged_finely(economy, room[_STATE].copy(), steps)
         if not math.isfinite(found.residual):
             break
         if rests or (not step and found.relative_residual <= (tolerance or _RESIDUAL_TOLERANCE)):
@@ -58,6 +61,16 @@ def project(
         if steps >= most:
             return found if found.relative_residual <= _HOPELESS else None
     return None
+
+
+def _judged_finely(economy: Economy, state: Floats, steps: int) -> Equilibrium:
+    """The steps treat all quantities alike, so a small market can be off beside a large one."""
+    found, retail = judged(economy, state, steps), economy.retail
+    bought = found.ledger[BOUGHT, economy.facilities : len(economy.members)]
+    with np.errstate(all="ignore"):
+        wanted = retail["size"] / parts(economy, state).price ** retail["elasticity"]
+        span = np.maximum(bought, wanted).max() / wanted.min()
+    return found._replace(relative_residual=found.relative_residual * max(span / _SPAN, 1.0))
 
 
 def _room(economy: Economy, own_units: bool) -> Floats:

@@ -18,27 +18,18 @@ from worker.solvers.stochastic_recovery.methods.search import Search
 from worker.solvers.stochastic_recovery.routing.router import StoppedError
 from worker.solvers.toolkit.answer import relative_gap
 from worker.solvers.toolkit.arrays import Bools, Floats
-from worker.solvers.toolkit.control import Control
 from worker.solvers.toolkit.highs import run_pulp
-
-_UNITS = 1e4  # the best plan's cost and a scenario's supply, in the model's units
-_DEAREST = 1e6 * _UNITS  # HiGHS cannot weigh more, and lowering a cost keeps its bound true
 
 
 def milp(search: Search, gap: float) -> None:
-    """Plans are costed outside the model. One that its tolerances flattered is cut off."""
-    control = search.meter.control
     search.raise_bound(0.0)
-    while relative_gap(search.cost, search.bound) > gap + 1e-9:
-        model = _Formulation(search)
-        if not model.solve(gap, control):
-            return
+    if search.cost > 0:
+        _Formulation(search).solve(gap)
 
 
 class _Formulation:
     def __init__(self, search: Search) -> None:
         self._search, problem = search, search.problem
-        self._unit = search.cost / _UNITS
         self._lp = pulp.LpProblem("stochastic_recovery")
         self._names = 0
         self._open = [
@@ -54,40 +45,32 @@ class _Formulation:
         ):
             search.meter.add(0)
             if total > 0:
-                scaled = values / total * _UNITS
-                self._add_scenario(scaled, weight * total / _UNITS)
+                self._add_scenario(values, weight)
                 if rule and rule.target is not None:
-                    failures.append(weight * _UNITS * self._add_service(scaled))
+                    failures.append(weight * self._add_service(values))
         if rule and failures:
-            self._lp += pulp.lpSum(failures) <= rule.leeway * _UNITS
+            self._lp += pulp.lpSum(failures) <= rule.leeway
         self._lp += pulp.LpAffineExpression(self._costs)
 
-    def solve(self, gap: float, control: Control) -> bool:
-        """Whether to build the model again, in the units of a far better plan."""
+    def solve(self, gap: float) -> None:
+        """Plans are costed outside the model. One that its tolerances flattered is cut off."""
         search = self._search
         while True:
-            run = run_pulp(self._lp, control, gap, self._offer, self._report)
+            search.meter.add(0)
+            settings = search.meter.control, gap, self._offer, search.raise_bound
+            run = run_pulp(self._lp, *settings, cutoff=search.cost)
             if run.values is not None:
                 self._offer(run.values)
-            if search.cost < self._unit * _UNITS / 1000:
-                return run.status != "unfinished"
-            self._report(run.bound)
-            if run.status != "optimal" or run.values is None:
-                return False
-            if relative_gap(search.cost, search.bound) <= gap + 1e-9:
-                return False
-            search.meter.add(0)
-            chosen = zip(self._open, self._plan(run.values), strict=True)
-            self._lp += pulp.lpSum(1 - x if is_open else x for x, is_open in chosen) >= 1
+            search.raise_bound(run.bound)
+            if run.values is None or relative_gap(search.cost, search.bound) <= gap + 1e-9:
+                return
+            search.cost_of(is_open := self._plan(run.values))
+            chosen = zip(self._open, is_open, strict=True)
+            self._lp += pulp.lpSum(1 - x if opened else x for x, opened in chosen) >= 1
 
     def _offer(self, values: Floats) -> None:
         with contextlib.suppress(StoppedError):  # HiGHS hears of the stop by itself
             self._search.cost_of(self._plan(values))
-
-    def _report(self, bound: float) -> None:
-        """A bound far below the model's units is mostly tolerance."""
-        if bound > _UNITS / 1000:
-            self._search.raise_bound(bound * self._unit)
 
     def _plan(self, values: Floats) -> Bools:
         return values[[x.index for x in self._open]] > 0.5
@@ -97,9 +80,7 @@ class _Formulation:
         return self._lp.add_variable(f"x{self._names}", low, high, kind)
 
     def _charge(self, variables: list[pulp.LpVariable], costs: Floats) -> None:
-        self._costs += zip(
-            variables, np.minimum(costs / self._unit, _DEAREST).tolist(), strict=True
-        )
+        self._costs += zip(variables, costs.tolist(), strict=True)
 
     def _add_scenario(self, values: Floats, weight: float) -> None:
         problem, left = self._search.problem, None
@@ -121,7 +102,7 @@ class _Formulation:
         for tier in (range(problem.centers), range(problem.centers, len(capacity))):
             if tier:
                 room = pulp.LpAffineExpression((self._open[j], capacity[j]) for j in tier)
-                self._lp += room + _UNITS * fails >= _UNITS
+                self._lp += room + supply.sum() * fails >= supply.sum()
         return fails
 
     def _add_flows(self, values: Floats, left: list | None) -> list[list[pulp.LpVariable]]:

@@ -24,9 +24,15 @@ class Network(NamedTuple):
 
 
 def network_of(problem: Problem, penalty: float | None) -> Network:
-    """With no penalty the network collects all that it can, and as cheaply as it can."""
+    """With no penalty the network collects all that it can, and as cheaply as it can.
+
+    A lane that costs more than the penalty would carry nothing, and is left out.
+    """
+    most = np.inf if penalty is None else penalty
+    collects, transfers = problem.collection <= most, problem.transfer <= most
     sources, centers, sites = problem.sources, problem.centers, len(problem.fixed_cost)
-    dearest = sum(np.nanmax(costs, initial=0) for costs in (problem.collection, problem.transfer))
+    dearest = problem.collection.max(initial=0, where=collects)
+    dearest += problem.transfer.max(initial=0, where=transfers)
     deterrent = float(4 * (sites + 1) * dearest or penalty or 1)
     penalty = deterrent if penalty is None else penalty
     exits, has_plants = sources + centers, sites > centers
@@ -34,8 +40,8 @@ def network_of(problem: Problem, penalty: float | None) -> Network:
     site, node = np.arange(sites), np.arange(sink)
     entry = np.where(site < centers, sources, exits) + site
     beyond = np.where((site < centers) & has_plants, exits + site, sink)
-    center, source = np.nonzero(~np.isnan(problem.collection.T))
-    plant, feeder = np.nonzero(~np.isnan(problem.transfer.T))
+    center, source = np.nonzero(collects.T)
+    plant, feeder = np.nonzero(transfers.T)
     owners = np.concatenate([center, centers + plant, site])
     order = np.argsort(owners, kind="stable")
     # Collection lanes, transfer lanes, gates.
