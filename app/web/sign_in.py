@@ -5,11 +5,10 @@ from typing import Annotated
 from urllib.parse import parse_qsl, quote
 
 from fastapi import APIRouter, Query, Request, Response
-from fastapi.responses import RedirectResponse
 
 from app.api.access import KEY_COOKIE, owner_of, service_of
 from app.errors import RefusalError
-from app.web.responses import PageRoute, page
+from app.web.responses import PageRoute, Visit, page, redirect
 
 router = APIRouter(route_class=PageRoute)
 
@@ -22,7 +21,7 @@ Next = Annotated[str, Query(alias="next")]
 @router.get("/sign-in")
 def sign_in_form(request: Request, target: Next = "/") -> Response:
     if request.scope["owner"]:
-        return _onward(target)
+        return _onward(request, target)
     return page(request, "sign_in", target=target, refused=False)
 
 
@@ -33,22 +32,25 @@ async def sign_in(request: Request, target: Next = "/") -> Response:
     secret = form.get("key", "").strip(" \t\r\n")
     if owner_of(secret, service_of(request).settings) is None:
         return page(request, "sign_in", 403, target=target, refused=True)
-    response = _onward(target)
+    response = _onward(request, target)
     is_secure = request.headers.get("origin", str(request.base_url)).startswith("https:")
     value = quote(secret, safe="", encoding="latin-1")
-    response.set_cookie(KEY_COOKIE, value, httponly=True, samesite="lax", secure=is_secure)
+    path = Visit.of(request).root or "/"
+    response.set_cookie(
+        KEY_COOKIE, value, path=path, httponly=True, samesite="lax", secure=is_secure
+    )
     return response
 
 
 @router.post("/sign-out")
-def sign_out() -> Response:
-    response = _onward("/")
-    response.delete_cookie(KEY_COOKIE, httponly=True)
+def sign_out(request: Request) -> Response:
+    response = _onward(request, "/")
+    response.delete_cookie(KEY_COOKIE, Visit.of(request).root or "/", httponly=True)
     return response
 
 
-def _onward(target: str) -> Response:
-    return RedirectResponse(target if _OWN_PAGE.fullmatch(target) else "/", 303)
+def _onward(request: Request, target: str) -> Response:
+    return redirect(request, target if _OWN_PAGE.fullmatch(target) else "/")
 
 
 async def _short_body(request: Request) -> bytes:

@@ -1,5 +1,7 @@
 // Keeps the page of an unfinished job or study up to date.
 
+import { rooted } from "./api.js";
+
 const pause = (seconds) => new Promise((resume) => setTimeout(resume, 1000 * seconds));
 
 function written(value, isShare) {
@@ -11,14 +13,15 @@ function written(value, isShare) {
 export function followJob(section) {
   const show = (name, text) => (section.querySelector(`[data-show=${name}]`).textContent = text);
   const bar = section.querySelector("progress");
-  const events = new EventSource(`/v1/jobs/${section.dataset.followJob}/events`);
+  const events = new EventSource(rooted(`/v1/jobs/${section.dataset.followJob}/events`));
+  const stages = JSON.parse(section.dataset.stages);
   events.addEventListener("progress", (event) => {
     const { status, progress } = JSON.parse(event.data);
     const { stage, fraction, objective, bound } = progress;
     const size = Math.max(Math.abs(objective), Math.abs(bound)) || 1;
     const gap = objective === null || bound === null ? null : Math.abs(objective - bound) / size;
     show("status", status === "queued" ? "Waiting for a solver" : "Solving");
-    show("stage", stage.charAt(0).toUpperCase() + stage.slice(1));
+    show("stage", stages[stage] ?? stage.charAt(0).toUpperCase() + stage.slice(1));
     show("objective", written(objective, "share" in section.dataset));
     show("bound", written(bound, "share" in section.dataset));
     show("gap", written(gap, true));
@@ -39,7 +42,7 @@ export function followJob(section) {
 
 export async function followStudy(section) {
   for (;;) {
-    await fetch(`/v1/studies/${section.dataset.followStudy}?wait=2`).catch(() => pause(3));
+    await fetch(rooted(`/v1/studies/${section.dataset.followStudy}?wait=2&plans=false`)).catch(() => pause(3));
     const response = await fetch(location.href).catch(() => null);
     if (!response || response.status >= 500) {
       await pause(3);

@@ -1,57 +1,34 @@
 // What the forms do. Each names its action in `data-action`; an action gives the page to go to.
 
-import { Refusal, call } from "./api.js";
+import { call, rooted, solve } from "./api.js";
+import { check, importAndSolve, watch } from "./check.js";
+import { apply, isChanged } from "./edits.js";
 import { followJob, followStudy } from "./follow.js";
-
-const MOST_VALUES = 500;
-
-async function solve(request) {
-  const job = await call("POST", "/v1/jobs?wait=1", request);
-  return `/jobs/${job.id}`;
-}
-
-// "1 to 4", "0.8 to 0.95 by 0.05", or a list of numbers and words.
-function valuesOf(text) {
-  const range = text.trim().match(/^(\S+)\s+to\s+(\S+)(?:\s+by\s+(\S+))?$/);
-  if (range) {
-    const [first, last, step] = [range[1], range[2], range[3] ?? 1].map(Number);
-    const count = Math.floor((last - first) / step + 1e-9) + 1;
-    if (!(count >= 1 && count <= MOST_VALUES)) {
-      throw new Refusal([`A range needs plain numbers, low to high, for at most ${MOST_VALUES} values.`]);
-    }
-    return Array.from({ length: count }, (_, k) => Number((first + k * step).toPrecision(12)));
-  }
-  if (/\d,\d{3}(?!\d)/.test(text)) {
-    throw new Refusal(["Write numbers without thousands separators, and a space after each comma."]);
-  }
-  const words = text.split(/[\s,;]+/).filter(Boolean);
-  return words.map((word) => (word === "none" ? null : Number.isFinite(+word) ? +word : word));
-}
+import { savePicture } from "./picture.js";
 
 const actions = {
   async example(form, data, button) {
     const address = `/v1/models/${form.dataset.model}/example?kind=${button.value}`;
     return solve(await call("GET", address));
   },
-  async upload(form, data) {
-    const [file, ...others] = data.getAll("files");
-    if (!others.length && /\.json$/i.test(file.name)) return solve(file);
-    const options = { time_limit: Number(data.get("time_limit")) };
-    data.delete("time_limit");
-    const { id, model, name } = await call("POST", "/v1/instances/import", data);
-    return solve({ model, name: name ?? file.name, instance_id: id, options });
-  },
-  again(form, data) {
+  import: (form, data) => importAndSolve(Number(data.get("time_limit"))),
+  async again(form, data) {
     const request = JSON.parse(form.dataset.request);
+    const edited = {};
+    const controls = [...form.querySelectorAll(":is(input, select)[data-edits]")].filter(isChanged);
+    if (!controls.every((control) => apply(control, edited))) return;
+    if (edited.settings) {
+      const copy = { base_id: request.instance_id, name: request.name, changes: edited.settings };
+      request.instance_id = (await call("POST", "/v1/instances", copy)).id;
+    }
     const options = { ...request.options, time_limit: Number(data.get("time_limit")) };
     return solve({ ...request, method: data.get("method"), options });
   },
-  async sweep(form, data) {
-    const sweep = Object.fromEntries(data.getAll("without").map((field) => [field, [null]]));
-    sweep[data.get("field")] = valuesOf(data.get("values"));
-    const request = { ...JSON.parse(form.dataset.request), sweep };
+  async whatIf(form, data) {
+    const request = await call("GET", `${form.dataset.address}?${new URLSearchParams(data)}`);
     return `/studies/${(await call("POST", "/v1/studies?wait=1", request)).id}`;
   },
+  picture: (form) => savePicture(form.dataset.address),
   async stop(form) {
     await call("POST", `${form.dataset.address}/cancel?wait=10`);
   },
@@ -68,14 +45,12 @@ function element(tag, ...children) {
   return made;
 }
 
-async function submit(event) {
-  event.preventDefault();
-  const form = event.currentTarget;
-  const [button, notice] = [event.submitter, form.querySelector("[role=alert]")];
-  [button.disabled, notice.hidden] = [true, true];
+async function attempt(form, work) {
+  const notice = form.querySelector("[role=alert]");
+  notice.hidden = true;
   try {
-    const next = await actions[form.dataset.action](form, new FormData(form), button);
-    if (next) location.assign(next);
+    const next = await work();
+    if (next) location.assign(rooted(next));
   } catch (error) {
     const messages = error.messages ?? [error.message];
     const title = messages.length > 1 ? `${messages.length} things to put right` : "That did not work";
@@ -84,25 +59,57 @@ async function submit(event) {
     notice.hidden = false;
     notice.scrollIntoView({ block: "nearest" });
   }
+}
+
+async function submit(event) {
+  event.preventDefault();
+  const [form, button] = [event.currentTarget, event.submitter];
+  button.disabled = true;
+  await attempt(form, () => actions[form.dataset.action](form, new FormData(form), button));
   button.disabled = false;
 }
 
-function explain(select) {
+// A request in JSON names its own model, and needs no check.
+async function take(files, form) {
+  if (!files.length) return;
+  if (form && files.length === 1 && /\.json$/i.test(files[0].name)) {
+    const isGeoJson = /"FeatureCollection"/.test(await files[0].slice(0, 4096).text());
+    if (!isGeoJson) return attempt(form, () => solve(files[0]));
+  }
+  check(files, form?.dataset.model);
+}
+
+function explain(select, output) {
   const { help, values } = select.selectedOptions[0]?.dataset ?? {};
-  select.nextElementSibling.textContent = help ?? "";
+  output.textContent = help ?? "";
   if (values !== undefined) select.form.elements.values.value = values;
 }
 
-for (const form of document.querySelectorAll("form[data-action]")) {
-  form.addEventListener("submit", submit);
+const all = (selector) => document.querySelectorAll(selector);
+
+for (const form of all("form[data-action]")) form.addEventListener("submit", submit);
+for (const input of all("input[type=file]")) {
+  input.addEventListener("change", () => {
+    take([...input.files], input.form);
+    input.value = ""; // so that the same file, once corrected, counts as a change
+  });
 }
-for (const select of document.querySelectorAll("select:has(+ output)")) {
-  select.addEventListener("change", () => explain(select));
-  explain(select);
+for (const form of all("form[data-model]")) {
+  form.addEventListener("dragover", (event) => event.preventDefault());
+  form.addEventListener("drop", (event) => {
+    event.preventDefault();
+    take([...event.dataTransfer.files], form);
+  });
 }
-for (const time of document.querySelectorAll("time")) {
+for (const output of all("output")) {
+  const select = output.form.querySelector("select[name]");
+  select.addEventListener("change", () => explain(select, output));
+  explain(select, output);
+}
+for (const time of all("time")) {
   const style = { dateStyle: "medium", timeStyle: "short" };
   time.textContent = new Date(time.dateTime).toLocaleString(undefined, style);
 }
-document.querySelectorAll("[data-follow-job]").forEach(followJob);
-document.querySelectorAll("[data-follow-study]").forEach(followStudy);
+all("#check").forEach(watch);
+all("[data-follow-job]").forEach(followJob);
+all("[data-follow-study]").forEach(followStudy);

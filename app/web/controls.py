@@ -1,0 +1,52 @@
+"""Inputs that carry their own meaning: the edits that the page's script makes to a JSON object.
+
+An edit is `[path, value]` to set a value, or `[path]` to remove one.
+"""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+Edit = list[Any]
+Kind = Literal["number", "numbers", "text", "select", "fixed"]
+
+
+def put(value: Any, *path: str) -> Edit:
+    return [list(path), value]
+
+
+def remove(*path: str) -> Edit:
+    return [list(path)]
+
+
+class Option(NamedTuple):
+    """An entry of a select, or a button."""
+
+    label: str
+    edits: list[Edit]
+    is_chosen: bool = False
+
+
+@dataclass(frozen=True)
+class Control:
+    key: str
+    """Unique on its page, and the same each time that the page is drawn."""
+    label: str
+    kind: Kind
+    options: list[Option] = field(default_factory=list)
+    path: tuple[str, ...] = ()
+    """Where the typed value goes."""
+    edits: list[Edit] = field(default_factory=list)
+    """Made before the typed value is set."""
+    value: str = ""
+    placeholder: str = ""
+    unit: str = ""
+    help: str = ""
+
+
+def typed(value: Any) -> str:
+    """A value as one would type it."""
+    if isinstance(value, list):
+        return ", ".join(map(typed, value))
+    if isinstance(value, int | float):
+        return f"{value:.15g}"
+    return "" if value is None else str(value)

@@ -1,0 +1,1 @@
+"""A study's page: its variants side by side."""

@@ -1,0 +1,1 @@
+"""The questions that a finished job invites, each turned into a study."""
