@@ -32,6 +32,8 @@ class Change:
         self.before, self.after, self.titles = before, after, titles
         sites = site_changes(before.solution["plan"], after.solution["plan"])
         self.opened, self.closed = sites["opened"], sites["closed"]
+        old, new = _sizes(before), _sizes(after)
+        self.resized = {k: (old[k], size) for k, size in new.items() if old.get(k, size) != size}
         values = before.result["objective"], after.result["objective"]
         is_alike = before.measure() == after.measure()
         self.gain = improvement(after.result["sense"], *values) if is_alike else None
@@ -51,6 +53,7 @@ class Change:
             for verb, story, ids in (
                 ("open", self.after, self.opened),
                 ("close", self.before, self.closed),
+                ("resize", self.after, [*self.resized]),
             )
             if ids
         ]
@@ -128,13 +131,15 @@ class Change:
             for site in (place for place in network.places if place.layer.is_open):
                 row = rows.setdefault(identities.get(site.id, site.id), {"name": site.label})
                 row[side] = story.volume(volumes[site])
+                if sizes := self.resized.get(site.id):
+                    row["fate"] = "size {} becomes {}".format(*sizes)
         fates = {(True, True): "stays", (True, False): "closes", (False, True): "opens"}
         return table(
             f"{heading(self.after.site[1])}, before and after",
             [*rows.values()],
             lambda row: {
                 heading(self.after.site[0]): row["name"],
-                "Change": fates["before" in row, "after" in row],
+                "Change": row.get("fate") or fates["before" in row, "after" in row],
                 "Load before": row.get("before"),
                 "Load after": row.get("after"),
             },
@@ -154,6 +159,11 @@ class Change:
         if gain > 0:
             return f"{'Cut' if falls else 'Raise'} the {name} by {size}"
         return f"The {name} {'falls' if falls else 'rises'} by {size}"
+
+
+def _sizes(story: Story) -> Json:
+    plan = story.solution["plan"]
+    return plan.get("sizes") or plan.get("levels") or {}
 
 
 def _identities(story: Story) -> dict[str, Hashable]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from app.report.case import Case, is_table, links_of
+from app.report.case import Case, is_table, links_of, position_of
 from app.report.drawing.charts import Chart
 from app.report.drawing.network import Layer, Network, Place
 from app.report.parts import Breakdown, Json, Line, Measure, Table, table, written
@@ -92,7 +92,8 @@ class Story(Case):
         """With no solution, the instance's places, with those that the reasons name."""
         plan = self.solution.get("plan", {})
         named = {row_id for reason in self.result["reasons"] for row_id in reason["ids"]}
-        tables = [self.places(name, self._layers(name, plan, named).get) for name in self.rows]
+        placed = [name for name, rows in self.rows.items() if any(map(position_of, rows.values()))]
+        tables = [self.places(k, self._layers(k, plan, named).get) for k in placed or self.rows]
         places = [place for one in tables for place in one.values()]
         by_id = sorted(((k, p) for one in tables for k, p in one.items()), key=_demand_last)
         flows = [

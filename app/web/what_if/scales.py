@@ -44,7 +44,10 @@ _LEVERS = {
         _Lever("Demand", ("demands.quantity",), "customers.quantity"),
         _Lever("Freight", ("demands.rate",), "customers.rate"),
     ),
-    "market_entry": (_Lever("Fixed costs", ("plants.fixed_cost", "hubs.fixed_cost")),),
+    "market_entry": (
+        _Lever("Demand", ("retailers.demand",)),
+        _Lever("Fixed costs", ("plants.fixed_cost", "hubs.fixed_cost")),
+    ),
 }
 
 
