@@ -43,8 +43,8 @@ class SampledStory(Story):
         tested, target = self.solution["validation"], self.instance.get("min_service_probability")
         asked = "" if target is None else f" (the target is {percent(target)})"
         sentences = [
-            f"Tried on {counted(tested['samples'], 'scenario')}, it can {self.serve} everything with "
-            f"a probability of {percent(tested['service_probability'])}{asked}.",
+            f"Tried on {counted(tested['samples'], 'scenario')}, it can {self.serve} everything "
+            f"with a probability of {percent(tested['service_probability'])}{asked}.",
         ]
         if averages := self.solution.get("mean_value"):
             sentences.append(self._on_averages(averages))

@@ -124,3 +124,25 @@ def test_a_given_plan_has_the_headline_of_the_plan_that_was_found(model):
     report = report_on(example(model), "evaluate", plan, **_OPTIONS.get(model, {}))
     assert report.texts("h1") == report_of(*solved(model)).texts("h1")
     assert "Costed as sent" in report.text
+
+
+def test_candidates_and_final_figures_never_share_a_table():
+    report = report_of(*solved("stochastic_recovery"))
+    titles = [e["text"] for e in report.elements if e["tag"] in ("h2", "td")]
+    assert titles.count("This plan") == 1 + ("The candidates compared" in titles)
+
+
+def test_a_greenfield_with_a_radius_names_its_towns():
+    places = {"Paris": (48.86, 2.35), "Warsaw": (52.23, 21.01)}
+    customers = [{"id": k[0], "lat": lat, "lon": lon} for k, (lat, lon) in places.items()]
+    instance = {"customers": customers, "max_distance": 100}
+    report = report_on({"model": "interval_location", "instance": instance})
+    assert all(f"near {town}" in report.texts("h1")[0] for town in places)
+    assert "within 100 km of its own. It is proved that no fewer can do that." in report.text
+
+
+def test_certain_demand_is_said_to_be_so():
+    request = example("market_entry", new_plants=0, new_hubs=0)
+    for retailer in request["instance"]["retailers"]:
+        retailer["demand"]["spread"] = 0
+    assert "Demand is taken as certain" in report_on(request).text

@@ -14,30 +14,9 @@ from app.schemas.registry import MODELS
 from tests.report.cases import PACIFIC, depots_at, many_customers
 from tests.support.jobs import long_job, small_job
 from tests.support.solving import solve
+from tests.web.browsing import ask, choose, click, fits_a_phone, open_job, upload
 
 MARKUP = "</title></text><b id=x>\"'&amp;"
-
-
-def click(page, name):
-    page.get_by_role("button", name=name).or_(page.get_by_role("link", name=name)).click()
-
-
-def open_job(page, service, request):
-    job_id = service.client.submit(request)
-    page.goto(f"{service.url}/jobs/{job_id}")
-    return job_id
-
-
-def upload(page, service, name, content):
-    page.goto(service.url)
-    file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
-    page.set_input_files("[name=files]", file)
-    click(page, "Check and solve")
-
-
-def fits_a_phone(page):
-    page.set_viewport_size({"width": 360, "height": 700})
-    return page.evaluate("document.documentElement.scrollWidth") == 360
 
 
 @pytest.mark.parametrize("kind", ["realistic", "paper"])
@@ -50,31 +29,26 @@ def test_an_example_runs_from_the_start_page_to_its_report(page, service, model,
     expect(page.locator("#map .land" if kind == "realistic" else "#map, #flows")).not_to_have_count(
         0
     )
-    expect(page.locator(".chart")).not_to_have_count(0)
+    expect(page.locator(".chart, .breakdown")).not_to_have_count(0)
     assert fits_a_phone(page)
     assert page.errors == []
     assert all(address.startswith(service.url) for address in page.asked)
 
 
-def test_a_sweep_of_max_sites_without_the_limits_gives_the_known_curve(page, service):
+def test_the_sweep_of_the_main_example_gives_the_known_curve(page, service):
     open_job(page, service, small_job())
-    page.select_option("[name=field]", "max_sites")
-    page.fill("[name=values]", "1 to 4")
-    page.get_by_label("Max cost (").check()
-    page.get_by_label("Min reliability (").check()
-    click(page, "Start the sweep")
+    ask(page, "How many depots?")
     expect(page.locator(".chart .label")).to_have_text(["3,532", "3,187", "3,083", "3,049"])
-    expect(page.get_by_role("link", name="max_sites = 2")).to_be_visible()
+    expect(page.get_by_role("link", name="2 depots")).to_be_visible()
     assert fits_a_phone(page)
     assert page.errors == []
 
 
 def test_a_bad_sweep_names_its_variant(page, service):
     open_job(page, service, small_job())
-    page.select_option("[name=field]", "min_reliability")
-    page.fill("[name=values]", "0.9 to 1.1 by 0.1")
-    click(page, "Start the sweep")
-    expect(page.get_by_role("alert")).to_contain_text("min_reliability=1.1")
+    page.get_by_label("Setting", exact=True).select_option("min_reliability")
+    ask(page, "Another setting?", "0.9 to 1.1 by 0.1")
+    expect(page.get_by_role("alert")).to_contain_text("Least on-time share: 1.1")
 
 
 def test_a_running_job_shows_progress_and_stopping_keeps_its_best_plan(page, service):
@@ -100,6 +74,7 @@ def test_a_running_study_can_be_stopped_as_a_whole(page, service, api):
 
 def test_another_method_draws_the_frontier_with_the_greedy_steps(page, service):
     open_job(page, service, small_job())
+    page.click("#again summary h2")
     page.select_option("[name=method]", "frontier")
     with page.expect_navigation():
         click(page, "Solve again")
@@ -111,6 +86,7 @@ def test_another_method_draws_the_frontier_with_the_greedy_steps(page, service):
 def test_the_example_workbook_uploads_and_solves(page, service, api):
     workbook = api.get("/v1/models/reliable_supply/example?format=xlsx").content
     upload(page, service, "depots.xlsx", workbook)
+    click(page, "Solve")
     expect(page.locator("h1")).to_have_text("Open 3 depots: M1, M3 and M4")
     assert page.errors == []
 
@@ -132,7 +108,7 @@ def test_a_past_job_can_be_found_downloaded_and_deleted(page, service, api):
     expect(page.get_by_role("link", name="Open the report")).to_be_visible()
     click(page, "Jobs")
     click(page, "Last spring")
-    links = page.locator(".result a, .aside a")
+    links = page.locator(".result a[href^='/'], .aside a")
     expect(links).to_have_count(6)
     assert all(api.get(link.get_attribute("href")).is_success for link in links.all())
     page.on("dialog", lambda dialog: dialog.accept())
@@ -143,30 +119,44 @@ def test_a_past_job_can_be_found_downloaded_and_deleted(page, service, api):
 
 def test_users_text_stays_text_on_every_page(page, service):
     open_job(page, service, depots_at((MARKUP, 48, 11), ("B", 49, 12)) | {"name": MARKUP})
-    page.select_option("[name=field]", f"sites.{MARKUP}.status")
-    steps = (None, "Start the sweep", "Studies", "Jobs")
-    for step, title in zip(steps, (MARKUP, MARKUP, "Studies", "Jobs"), strict=True):
-        if step:
-            with page.expect_navigation():
-                click(page, step)
+    page.get_by_label("Setting", exact=True).select_option(f"sites.{MARKUP}.status")
+    steps = {
+        MARKUP: lambda: None,
+        f"What if: {MARKUP}": lambda: ask(page, "Another setting?"),
+        "Studies": lambda: click(page, "Studies"),
+        "Jobs": lambda: click(page, "Jobs"),
+    }
+    for title, step in steps.items():
+        step()
         expect(page).to_have_title(f"{title} · Sitewright")
         expect(page.locator("main")).to_contain_text(MARKUP)
         expect(page.locator("b")).to_have_count(0)
     assert page.errors == []
 
 
-def test_the_pages_work_with_an_api_key_until_signing_out(page, deploy):
-    keyed = deploy(api_keys="ann:secret")
-    page.goto(keyed.url)
+@pytest.mark.parametrize("root", ["", "/plan/ning"])
+def test_the_pages_work_with_an_api_key_and_under_a_path(page, deploy, root):
+    keyed = deploy(api_keys="ann:secret", root_path=root)
+    page.goto(f"{keyed.url}{root}/jobs")
     page.get_by_label("API key").fill("secret")
     click(page, "Sign in")
-    page.click("#reliable_supply button[value=paper]")
-    click(page, "Open the report")
-    expect(page.locator("footer")).to_contain_text("reliable_supply")
+    click(page, "Sitewright")
+    choose(page, "places.csv", b"id,lat,lon,demand\nA,48,11,5\nB,49,12,7\n")
+    click(page, "Solve")
+    ask(page, "How many depots?")
+    click(page, "Compare")
+    expect(page.locator("h1")).to_contain_text("Save")
     page.go_back()
+    for name in ("2 depots", "Jobs", "Studies", "Sitewright"):
+        with page.expect_navigation():
+            click(page, name)
+        links = page.locator("a[href^='/'], form[action]").evaluate_all(
+            "all => all.map(one => one.href ?? one.action)"
+        )
+        assert all(address.startswith(f"{keyed.url}{root}/") for address in links + page.asked)
     click(page, "Sign out")
     expect(page.locator("h1")).to_have_text("Sign in")
-    assert page.request.get(f"{keyed.url}/v1/jobs").status == 401
+    assert page.request.get(f"{keyed.url}{root}/v1/jobs").status == 401
     assert page.errors == []
 
 

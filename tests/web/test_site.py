@@ -62,7 +62,7 @@ def test_named_variants_are_bars(api):
 
 def test_different_objectives_are_not_drawn_on_one_axis(api):
     page = studied(api, small_job(), sweep={"objective": ["distance", "reliability"]})
-    assert not page.all("svg")
+    assert [e["aria-label"] for e in page.all("svg")] == ["Cost by part"]
     assert {"3,083", "92.4%"} <= set(page.texts("td", "number"))
 
 

@@ -79,7 +79,7 @@ class ModelStory(Story):
         return sentences
 
     def figures(self) -> Json:
-        low, high = map(self.money, self.solution["cost"])
+        low, high = (self.money(end) for end in self.solution["cost"])
         ends = {"Cost at the least": low, "Cost at the most": high} if high != low else {}
         return {self.measure().name: self.money(self.result["objective"])} | ends | self.distances()
 

@@ -43,9 +43,8 @@ class ModelStory(Story):
     def summary(self) -> list[str]:
         profit, (before, after) = self.solution["entrant_profit"], self._mean_prices()
         if not self._enters:
-            return [f"The mean retail price settles at {self.money.text(after)}."] * (
-                after is not None
-            )
+            settles = f"The mean retail price settles at {self.money.text(after)}."
+            return [settles] * (after is not None) + self.remarks()
         verb = "earns" if profit >= 0 else "loses"
         money = self.money.text
         sentences = [f"Once the market has settled, the entry {verb} {money(abs(profit))}."]
@@ -56,10 +55,18 @@ class ModelStory(Story):
             sentences.append(
                 f"The next best plan's profit is {money(others[0]['entrant_profit'])}."
             )
-        return sentences
+        return sentences + self.remarks()
+
+    def remarks(self) -> list[str]:
+        retailers = self.rows["retailers"].values()
+        if not (count := sum(row["demand"].get("spread") == 0 for row in retailers)):
+            return []
+        if count == len(retailers):
+            return ["Demand is taken as certain, so retailers sell all that they buy."]
+        return [f"At {counted(count, 'retailer')}, demand is taken as certain."]
 
     def figures(self) -> Json:
-        before, after = map(self.money, self._mean_prices())
+        before, after = (self.money(price) for price in self._mean_prices())
         if not self._enters:
             sold = sum(row["purchased"] for row in self.solution["after"]["retailers"])
             return {"Mean retail price": after, "Bought by retailers": self.volume(sold)}

@@ -8,13 +8,14 @@ from app.schemas.faults import Fault, InvalidInputError, quoted
 from app.schemas.requests import MAX_VARIANTS
 
 _RANGE = re.compile(r"(\S+)\s+to\s+(\S+)(?:\s+by\s+(\S+))?")
-_THOUSANDS = re.compile(r"(?<![\d,])\d+,\d{3}(?!\d)|(?<![\d.])0,\d")
+_COMMA_IN_A_NUMBER = re.compile(r"\d,\d{3}(?!\d)|\d,\d.*[\s;]|[\s;].*\d,\d|^0,\d+$")
+"""Before three digits, in a list that has other separators, or as in 0,5."""
 
 
 def values_in(text: str) -> list[Any]:
     """Of `1 to 4`, `0.8 to 0.95 by 0.05`, or numbers and words; `none` is None."""
     text = text.replace("−", "-").replace("%", "").strip()
-    if _THOUSANDS.search(text):
+    if _COMMA_IN_A_NUMBER.search(text):
         refuse_values("Write numbers as 1500 or 0.5, and put a space after each comma.")
     if ends := _RANGE.fullmatch(text):
         return _range(*(_value(end or "1") for end in ends.groups()))
