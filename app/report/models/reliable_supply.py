@@ -152,7 +152,7 @@ class ModelStory(Story):
     def _on_ties(self) -> str:
         if self._objective in _TRADED or self.result["outcome"] != "optimal":
             return ""
-        is_open = any(warning["code"] == "cheapest_unproved" for warning in self.result["warnings"])
+        is_open = any(warning["code"] == "ties_unproved" for warning in self.result["warnings"])
         return f"; of the plans that are as good, this is the cheapest{' found' * is_open}"
 
     def _capacity(self, site: Json) -> float | None:
