@@ -7,7 +7,7 @@ from app.report.drawing.charts import Chart, Dot, Scale, Series, plot
 from app.report.parts import Json, Table, table
 from app.report.story import Story
 from app.report.units import SHARE
-from app.report.words import counted, heading, percent
+from app.report.words import heading, percent
 
 _CHOSEN, _AVERAGES = "This plan", "Plan from averages"
 _SAME_DRAWS = (
@@ -42,8 +42,9 @@ class SampledStory(Story):
             return []
         tested, target = self.solution["validation"], self.instance.get("min_service_probability")
         asked = "" if target is None else f" (the target is {percent(target)})"
+        tried = f"{'Over all' if tested.get('exact') else 'Tried on'} {tested['samples']:,}"
         sentences = [
-            f"Tried on {counted(tested['samples'], 'scenario')}, it can {self.serve} everything "
+            f"{tried} scenarios, it can {self.serve} everything "
             f"with a probability of {percent(tested['service_probability'])}{asked}.",
         ]
         if averages := self.solution.get("mean_value"):
@@ -135,15 +136,16 @@ class SampledStory(Story):
                 row["role"],
                 "first" if row["role"] == _CHOSEN else "second",
                 [
-                    Dot(cost, int(key[1:]) / 100, f"{int(key[1:])}% cost at most {money(cost)}")
+                    Dot(cost, int(key[1:]) / 100, f"{int(key[1:])}%: at most {money(cost)}")
                     for key, cost in row["validation"]["cost_quantiles"].items()
                 ],
                 "path",
             )
             for row in reversed(plans)
         ]
-        up = Scale("Share of costed scenarios", SHARE, from_zero=True)
-        note = "The share of scenarios that cost no more than each amount."
+        up = Scale("Probability", SHARE, from_zero=True)
+        note = "The probability that the cost is no more than each amount."
+        note += " It covers the scenarios that the plan can serve." * (not self.has_penalty)
         return plot("How much the cost varies", note, Scale("Total cost", self.money), up, series)
 
     def _comparison(self, plans: list[Json], row: Json) -> Json:
@@ -153,7 +155,9 @@ class SampledStory(Story):
             "Plan": row["role"],
             **self.plan_cells(row["plan"]),
             "Service probability": SHARE(tested["service_probability"]),
-            "With 95% confidence": None if low == high else f"{low} to {high}",
+            "With 95% confidence": None
+            if low == high or tested.get("exact")
+            else f"{low} to {high}",
             "Mean cost": self.money(tested["mean_cost"]),
             "Standard deviation": self.money(tested["sd_cost"]),
             "Why not": self._objection(row, plans),

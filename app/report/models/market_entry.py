@@ -62,8 +62,11 @@ class ModelStory(Story):
         if not (count := sum(row["demand"].get("spread") == 0 for row in retailers)):
             return []
         if count == len(retailers):
-            return ["Demand is taken as certain, so retailers sell all that they buy."]
-        return [f"At {counted(count, 'retailer')}, demand is taken as certain."]
+            return ["Demand is taken as certain, so each price equals the cost of one more unit."]
+        return [
+            f"Demand is taken as certain at {counted(count, 'retailer')}, where the price equals "
+            "the cost of one more unit."
+        ]
 
     def figures(self) -> Json:
         before, after = (self.money(price) for price in self._mean_prices())
