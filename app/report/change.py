@@ -66,13 +66,16 @@ class Change:
             old, new = (measure.text(s.result["objective"]) for s in (self.before, self.after))
             sentences.append(f"The {measure.name.lower()} goes from {old} to {new}.")
         old_count, new_count = self.before.site_count(), self.after.site_count()
+        clauses = []
         if old_count != new_count:
             sites = counted(new_count, *self.after.site)
-            sentences.append(f"That makes {sites} in place of {old_count:,}.")
+            clauses.append(f"That makes {sites} in place of {old_count:,}")
         if count := len(self.moves):
             who = counted(count, *self.after.customer)
-            sentences.append(f"{who} move{'s' * (count == 1)} to another {self.after.site[0]}.")
-        return sentences
+            clauses.append(f"{who} move{'s' * (count == 1)} to another {self.after.site[0]}")
+        if not clauses:
+            return sentences
+        return [*sentences, f"{'In all, ' * (old_count == new_count)}{', and '.join(clauses)}."]
 
     def figures(self) -> Iterator[Figure]:
         """The objective first."""

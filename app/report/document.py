@@ -12,6 +12,7 @@ from app.report.certainty import certainty_of
 from app.report.change import Change
 from app.report.drawing.ground import tile_origin
 from app.report.history import history_chart
+from app.report.labels import unit_label
 from app.report.models import story_of
 from app.report.overview import Overview
 from app.report.parts import Json
@@ -48,7 +49,7 @@ def render_report(result: Json, instance: Json, name: str | None, tile_url: str 
         charts=list(story.charts()) if story.solution else [],
         history=history_chart(result, story.measure()),
         tables=tables,
-        inputs=_inputs(instance),
+        inputs=_inputs(story),
     )
 
 
@@ -57,7 +58,7 @@ def render_comparison(job: Side, other: Side, tile_url: str | None) -> str:
     before, after = (story_of(side.result, side.instance) for side in (other, job))
     titles = _titles(other, job)
     change = Change(before, after, titles) if before.solution and after.solution else None
-    old, new = _inputs(other.instance), _inputs(job.instance)
+    old, new = _inputs(before), _inputs(after)
     warnings = {w["message"]: w for side in (other, job) for w in side.result["warnings"]}
     return _document(
         "comparison",
@@ -95,11 +96,12 @@ def _titles(before: Side, after: Side) -> tuple[str, str]:
     return (first, second) if first and second and first != second else ("Plan A", "Plan B")
 
 
-def _inputs(instance: Json) -> dict[str, str]:
+def _inputs(story: Story) -> dict[str, str]:
     """The tables' sizes, and the settings that fit in a line."""
+    instance, labels = story.instance, (story.money.label, story.length.label)
     sizes = {heading(k): f"{len(rows):,}" for k, rows in instance.items() if is_table(rows)}
     return sizes | {
-        heading(field): setting(value)
+        heading(field): f"{setting(value)} {unit_label(field, *labels)}".strip()
         for field, value in instance.items()
         if isinstance(value, str | int | float) or is_distribution(value)
     }

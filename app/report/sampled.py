@@ -62,7 +62,9 @@ class SampledStory(Story):
                 )
             yield self._cost_against_service("Cost against service", note, plans)
         if len(candidates := _costed(self._candidates())) > 1:
-            yield self._cost_against_service("The candidates", _SAME_DRAWS, candidates)
+            target = self.instance.get("min_service_probability")
+            aim = "" if target is None else f"The target is a probability of {percent(target)}. "
+            yield self._cost_against_service("The candidates", aim + _SAME_DRAWS, candidates)
         # Without a penalty, the plan from averages would be costed on its good days alone.
         roles = (_CHOSEN, _AVERAGES) if self.has_penalty else (_CHOSEN,)
         if spread := [row for row in plans if row["role"] in roles]:

@@ -4,15 +4,16 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from app.files.shapes import Shape, shape_of
+from app.report.labels import help_on, label_of, unit_label, value_label
 from app.report.parts import Json
 from app.report.words import setting
 from app.schemas.model import Model
 from app.schemas.structure import pair_fields_of, tables_of
 from app.schemas.uncertain import is_distribution
 from app.web.controls import Control, Kind, Option, put, typed
-from app.web.labels import help_on, label_of, unit_label, value_label
 
 _UNITS = ("distance_unit", "currency", "quantity_unit")
+_SHARES = ("min_reliability", "min_service_probability")
 _MAIN = (
     *("objective", "transport_rate", "facility_count", "min_sites", "max_sites", "max_distance"),
     *("new_plants", "new_hubs", "price", "unit_cost", "unit_capacity", "budget"),
@@ -55,7 +56,8 @@ def _control(name: str, shape: Shape, values: Json, is_by_lane: bool) -> Control
         return Control(key, label, "select", options, help=hint * (name not in _UNITS))
     kind: Kind = "text" if shape.is_text else "numbers"
     kind = "number" if shape.types & {"number", "integer"} else kind
-    unit = unit_label(name, values)
+    unit = unit_label(name, values.get("currency") or "", values.get("distance_unit") or "km")
+    unit = "0 to 1" if name in _SHARES else unit
     if is_by_lane or (kind == "number" and isinstance(now, list | dict)):
         told = setting(now) if is_distribution(now) else "differs by lane"
         return Control(key, label, "fixed", value=told, unit=unit)

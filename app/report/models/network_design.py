@@ -62,7 +62,7 @@ class ModelStory(SampledStory):
         quantiles = tested.get("cost_quantiles") or {}
         return {
             self.measure().name: self.money(self.result["objective"]),
-            "With 95% probability, at most": self.money(quantiles.get("p95")),
+            "95% sure to stay under": self.money(quantiles.get("p95")),
             "Chance of serving everything": SHARE(tested.get("service_probability")),
             "Mean distance": self.length(self.solution.get("mean_distance")),
             **({} if tested else self.distances()),

@@ -41,9 +41,7 @@ class ModelStory(SampledStory):
         return {
             self.measure().name: self.money(self.result["objective"]),
             "Service probability": SHARE(tested.get("service_probability")),
-            "With 95% probability, at most": self.money(
-                (tested.get("cost_quantiles") or {}).get("p95")
-            ),
+            "95% sure to stay under": self.money((tested.get("cost_quantiles") or {}).get("p95")),
             "Fixed cost": self.money(self.solution["fixed_cost"]),
         }
 

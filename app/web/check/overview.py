@@ -5,10 +5,10 @@ from markupsafe import Markup
 from app.report.case import position_of
 from app.report.drawing.maps import Maps
 from app.report.drawing.network import Layer, Network, Place
+from app.report.labels import label_of
 from app.report.units import Units
 from app.report.words import figure
 from app.schemas.reading import Reading
-from app.web.labels import label_of
 
 _LAYERS = {
     "sites": Layer("Candidate sites", "plant"),

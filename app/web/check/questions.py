@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
+from app.report.labels import label_of
 from app.report.parts import Json
 from app.report.words import shortened
 from app.schemas.resources import FieldError
@@ -10,7 +11,6 @@ from app.schemas.results import Notice
 from app.web.check.mapping import Mapping
 from app.web.check.sheets import use_label
 from app.web.controls import Control, Edit, Option, put
-from app.web.labels import label_of
 from app.web.settings_form import SettingsForm
 
 _MOST_ANSWERS = 8

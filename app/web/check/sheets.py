@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from app.report.labels import label_of
 from app.report.parts import Json
 from app.schemas.reading import ColumnReading, SheetReading
 from app.web.check.mapping import Mapping
 from app.web.controls import Control, Option, put, remove, typed
-from app.web.labels import label_of
 
 _NOT_READ = "Not used"
 _POSITION = ("x", "y", "lat", "lon")

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from app.report.drawing.charts import Scale
+from app.report.labels import label_of
 from app.report.parts import Json
 from app.report.units import SHARE
 from app.report.words import is_number, setting
 from app.schemas.resources import StudyRow
-from app.web.labels import label_of
 
 
 class Sweep(NamedTuple):

@@ -3,11 +3,11 @@
 from collections.abc import Collection
 from dataclasses import replace
 
+from app.report.labels import label_of
 from app.report.parts import Json
 from app.report.story import Story
 from app.report.words import setting
 from app.schemas.resources import Job
-from app.web.labels import label_of
 from app.web.what_if.counts import count_questions
 from app.web.what_if.losses import loss_questions
 from app.web.what_if.question import Question

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Any
 
+from app.report.labels import label_of, value_label
 from app.report.parts import Json
 from app.report.story import Story
 from app.report.words import setting, shortened
@@ -13,7 +14,6 @@ from app.schemas.model import Model
 from app.schemas.registry import MODELS
 from app.schemas.structure import tables_of
 from app.web.controls import typed
-from app.web.labels import label_of, value_label
 from app.web.what_if.question import Choice, Question
 from app.web.what_if.values import refuse_values, values_in
 

@@ -2,7 +2,6 @@
 
 import re
 
-from app.report.parts import Json
 from app.report.words import heading
 
 _LABELS = {
@@ -80,16 +79,13 @@ def help_on(field: str, description: str) -> str:
     return _HELP.get(field, re.sub(r"`(\w+)`", lambda name: name[1].replace("_", " "), description))
 
 
-def unit_label(field: str, settings: Json) -> str:
-    """Such as `$ per unit and mi`."""
-    money, length = settings.get("currency") or "", settings.get("distance_unit") or "km"
+def unit_label(field: str, money: str, length: str) -> str:
+    """Such as `$ per unit and mi`, from the labels of money and distance, which may be empty."""
     each = f"{money} per unit".strip()
     if field == "transport_rate":
-        return f"{each} and {length}"
+        return f"{each} and {length or 'unit of distance'}"
     if field in _MONEY_A_UNIT:
         return each
     if field.endswith(("distance", "distances")) and field != "distance_unit":
         return length
-    if field in ("min_reliability", "min_service_probability"):
-        return "0 to 1"
     return money if field in ("max_cost", "budget", "fixed_cost") else ""
