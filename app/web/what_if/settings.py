@@ -66,7 +66,7 @@ def _settings(model: Model, story: Story) -> Iterator[Choice]:
         now, forms = story.instance.get(name, field.get("default")), list(_forms(field))
         is_plain = any("enum" in f or f.get("type") in ("integer", "number") for f in forms)
         is_unused = now is None and any(form.get("type") == "array" for form in forms)
-        is_unused |= name == "detour" and "distance" in story.instance
+        is_unused |= name == "detour" and name not in story.instance
         if not is_plain or is_unused or isinstance(now, list | dict) or name in _COUNTS:
             continue
         values = [value for value in _suggestions(now, forms) if is_valid(name, value)]
