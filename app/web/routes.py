@@ -9,7 +9,7 @@ from app.api.access import scope_of
 from app.api.parameters import Cursor
 from app.schemas.resources import JobStatus
 from app.store import jobs, studies
-from app.web import job, sign_in
+from app.web import job_page, sign_in
 from app.web.check import routes as check
 from app.web.pitches import pitches
 from app.web.responses import PageRoute, page
@@ -18,19 +18,20 @@ from app.web.what_if import routes as what_if
 
 router = APIRouter(route_class=PageRoute)
 
-_PAGE_SIZE = 25
+_PAGE_SIZE, _LATEST = 25, 5
 
 
 def add_pages(app: FastAPI) -> None:
-    for pages in (router, check.router, job.router, what_if.router, study.router, sign_in.router):
+    for pages in (router, *(part.router for part in (check, job_page, what_if, study, sign_in))):
         app.include_router(pages, include_in_schema=False)
     app.mount("/static", StaticFiles(packages=[("app.web", "static"), ("app.report", "static")]))
 
 
 @router.get("/")
 def start(request: Request) -> Response:
-    latest = jobs.page(scope_of(request), 5, None).items
-    return page(request, "start", pitches=pitches(), jobs=latest)
+    latest = jobs.page(scope_of(request), 4 * _PAGE_SIZE, None).items
+    own = [job for job in latest if not job.study_id]  # a study's variants would crowd them out
+    return page(request, "start", pitches=pitches(), jobs=own[:_LATEST])
 
 
 @router.get("/jobs")

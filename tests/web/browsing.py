@@ -43,6 +43,10 @@ def ask(page, question, values=None):
     form.get_by_role("button").click()
 
 
+def finished_study(page):
+    expect(page.get_by_role("heading", name="Compare two variants")).to_be_visible()
+
+
 def fits_a_phone(page):
     """Neither the page nor a table of results scrolls sideways."""
     before = page.viewport_size

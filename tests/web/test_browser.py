@@ -14,7 +14,7 @@ from app.schemas.registry import MODELS
 from tests.report.cases import PACIFIC, depots_at, many_customers
 from tests.support.jobs import long_job, small_job
 from tests.support.solving import solve
-from tests.web.browsing import ask, choose, click, fits_a_phone, open_job, upload
+from tests.web.browsing import ask, choose, click, finished_study, fits_a_phone, open_job, upload
 
 MARKUP = "</title></text><b id=x>\"'&amp;"
 
@@ -144,6 +144,7 @@ def test_the_pages_work_with_an_api_key_and_under_a_path(page, deploy, root):
     choose(page, "places.csv", b"id,lat,lon,demand\nA,48,11,5\nB,49,12,7\n")
     click(page, "Solve")
     ask(page, "How many depots?")
+    finished_study(page)
     click(page, "Compare")
     expect(page.locator("h1")).to_contain_text("Save")
     page.go_back()

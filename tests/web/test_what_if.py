@@ -1,9 +1,8 @@
-import json
 from types import SimpleNamespace
 
 import pytest
 
-from app.intake.instances import derive, read_instance
+from app.intake.instances import changed as changed_instance
 from app.report.models import story_of
 from app.schemas.faults import InvalidInputError
 from app.schemas.registry import MODELS
@@ -27,9 +26,9 @@ def offered(request, result):
 
 
 def changed(request, variant):
-    base = read_instance(json.dumps({k: request[k] for k in ("model", "instance")}).encode())
-    instance = derive(base, variant["changes"], ())
-    return request | {"instance": instance.model_dump(exclude_unset=True, exclude_none=True)}
+    schema = MODELS[request["model"]].instance
+    data, _ = changed_instance(schema, request["instance"], variant["changes"], ())
+    return request | {"instance": data}
 
 
 def answers(request, question, choice=""):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from tests.web.browsing import ask, click, enter, fits_a_phone, settled, upload
+from tests.web.browsing import ask, click, enter, finished_study, fits_a_phone, settled, upload
 from tests.web.planner import TODAY, planners_data, planners_workbook
 
 RATE, WITHIN = 0.2, (200, 400, 800)
@@ -77,7 +77,7 @@ def test_one_upload_tells_the_saving_the_moves_and_the_service(page, service, da
     assert download.value.path().read_bytes().startswith(b"\x89PNG")
 
     ask(page, "How many depots?", "3 to 6")
-    expect(page.get_by_role("button", name="Compare")).to_be_visible()
+    finished_study(page)
     for row, count in zip(page.locator("#variants tbody tr").all(), range(3, 7), strict=True):
         cost = truth.cost(truth.best[count])
         expect(row).to_contain_text(f"{count} depots proved best ${cost:,.0f}")

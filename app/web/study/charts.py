@@ -27,7 +27,7 @@ def study_charts(findings: Findings) -> Iterator[Chart]:
         values = Bars(measure.name, "first", [row.objective for row in rows])
         yield bars(measure.name, first_few, names, [values], measure.unit)
     if findings.parts:
-        costs = [dict(cost_parts(row.figures or {})) for row in rows]
+        costs = [dict(cost_parts(row.figures)) for row in rows]
         series = [
             Bars(part, f"tone-{index % MOST_TONES}", [cost.get(part) for cost in costs])
             for index, part in enumerate(findings.parts)

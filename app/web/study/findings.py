@@ -68,7 +68,7 @@ class Findings:
 
     def tables(self) -> list[Table]:
         costed = [row for row in self.rows if row.figures]
-        levels = service_levels([(row.figures or {}) | {"service": row.service} for row in costed])
+        levels = service_levels([r.figures | r.model_dump(include={"service"}) for r in costed])
         rows = [{"row": row, "index": index} for index, row in enumerate(costed)]
 
         def costs(one: Json) -> Json:
@@ -92,7 +92,7 @@ class Findings:
     @cached_property
     def parts(self) -> list[str]:
         """The kinds of cost that occur, if there are several."""
-        lines = (line for row in self.solved for line in cost_parts(row.figures or {}))
+        lines = (line for row in self.solved for line in cost_parts(row.figures))
         names = [*dict.fromkeys(line.name for line in lines if line.amount)]
         return names if len(names) > 1 else []
 
@@ -115,13 +115,13 @@ class Findings:
         return Counter(site for row in self.solved for site in dict.fromkeys(self._sites(row)))
 
     def _sites(self, row: StudyRow) -> list[str]:
-        return row.open_sites or [] if self._towns is None else self._towns.get(row.job_id, [])
+        return row.open_sites if self._towns is None else self._towns.get(row.job_id, [])
 
     def _label(self, site: str) -> str:
         return self.story.site_label(site) if self._towns is None else site
 
     def _figures(self, row: StudyRow) -> Json:
-        story, measure, figures = self.story, self._measures[row.job_id], row.figures or {}
+        story, measure, figures = self.story, self._measures[row.job_id], row.figures
         gain = row.improvement
         if gain is not None and abs(gain) <= 1e-9 * abs(row.objective or 0):
             gain = 0
@@ -129,7 +129,7 @@ class Findings:
         cells = {
             measure.name if self.measure else "Objective": measure.unit(row.objective),
             "Saving against today" if is_cost else "Better than today by": measure.unit(gain),
-            heading(story.site[1]): None if row.open_sites is None else len(row.open_sites),
+            heading(story.site[1]): len(row.open_sites) if figures else None,
         }
         others = {
             "Total cost": None if is_cost else story.money(figures.get("cost")),

@@ -33,7 +33,7 @@ class Variants:
     def shared(self) -> list[str]:
         """What every variant changes alike, in words."""
         return [
-            f"{label_of(field).lower()} is {'left out' if value is None else setting(value)}"
+            f"the {label_of(field).lower()} is {'left out' if value is None else setting(value)}"
             for field, value in self._shared.items()
             if field != "service_distances"
         ]

@@ -21,7 +21,7 @@ from app.web.what_if.questions import questions_for
 
 router = APIRouter(route_class=PageRoute)
 
-_MOST_OTHERS = 30
+_MOST_OTHERS = 100
 _STAGES = {
     "compiling": "Compiling the solver. This happens once after an installation or upgrade, "
     "may take a few minutes, and does not count against the time limit."
@@ -41,7 +41,9 @@ async def job_page(request: Request, job_id: str) -> Response:
     latest = await to_thread.run_sync(
         lambda: jobs.page(scope, _MOST_OTHERS, None, model=job.model, status="succeeded").items
     )
-    others = [other for other in latest if other.id != job.id]
+    others = [
+        other for other in latest if other.id != job.id and other.study_id in (None, job.study_id)
+    ]
     return visit.answer(await offload(finished.weight, _rendered, visit, finished, others))
 
 
