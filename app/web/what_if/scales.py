@@ -76,7 +76,7 @@ def _question(name: str, fields: list[str]) -> Question:
         f"{name} up and down",
         lambda _, text: [*map(variant, numbers_in(text))],
         "By percent",
-        "-20, -10, 0, 10, 20",
+        "-20 to 20 by 10",
         lifts=("max_cost",),
     )
 
