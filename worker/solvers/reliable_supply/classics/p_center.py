@@ -19,7 +19,7 @@ from worker.solvers.reliable_supply.problem import Problem
 from worker.solvers.toolkit.arrays import Bools, Floats
 
 # Of the first round, in steps of the local search and of a proof.
-_SEARCH_STEPS, _PROOF_STEPS = 1000, 300
+_SEARCH_STEPS, _PROOF_STEPS = 4000, 300
 
 Test = Callable[[Job, float, int], bool]
 """Offers the job a plan within the radius, if this effort finds one. True if there is none."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,11 @@ from worker.solvers.toolkit.program import Program
 
 # Rounds of the reduction, and comparisons in each: the first few of both bring nearly all of it.
 _MOST_ROUNDS, _MOST_COMPARISONS = 6, 100_000_000
+# The local search finds covers far sooner than HiGHS's heuristics do.
+_ONLY_PROVE: dict[str, Any] = {"mip_heuristic_effort": 0.0} | {
+    f"mip_heuristic_run_{name}": False
+    for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost")
+}
 
 
 class Cover:
@@ -66,8 +72,8 @@ class Cover:
             note(0)
             return
         program = Program.of(np.ones(len(self._sites)), (0, 1), self._covers, (1, np.inf), True)
-        cutoff = most - self._forced + 0.5
-        run = minimize(program, control, 0, take, note, cutoff=cutoff, confirm=False, enough=enough)
+        limits = {"cutoff": most - self._forced + 1e-3, "enough": enough} | _ONLY_PROVE
+        run = minimize(program, control, 0, take, note, confirm=False, **limits)
         if run.values is not None:
             take(run.values)
         note(run.bound)
