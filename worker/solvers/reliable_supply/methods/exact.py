@@ -20,6 +20,8 @@ from worker.solvers.toolkit.arrays import Floats
 from worker.solvers.toolkit.control import Control
 
 Weights = Mapping[Figure, float]
+Opening = Callable[[Incumbent], None]
+"""A search that suits one objective, and goes before the general one."""
 _ALL = slice(None)
 _ANY_GAP = 1e9
 _LEAST_BUDGET = 1e-13  # of a limit; less is left over from rounding
@@ -38,10 +40,11 @@ class Found:
 _NO_PLAN = Found(None, math.inf, True)
 
 
-def exact(job: Job, prove: bool = True) -> None:
+def exact(job: Job, prove: bool = True, opening: Opening | None = None) -> None:
     weights = {job.problem.objective: 1.0}
     problem, options, control = job.problem, job.options, job.control
-    found = optimize(problem, weights, options, control, job.starts, prove, job.offer, job.prove)
+    hooks = job.offer, job.prove, opening
+    found = optimize(problem, weights, options, control, job.starts, prove, *hooks)
     if found.network:
         job.offer(found.network)
     job.prove(found.bound)
@@ -63,6 +66,7 @@ def optimize(
     prove: bool = True,
     on_plan: Callable[[Network], object] | None = None,
     on_bound: Callable[[float], object] | None = None,
+    opening: Opening | None = None,
 ) -> Found:
     """Without `prove`, end with a good plan."""
     only = next(iter(weights)) if len(weights) == 1 else None
@@ -85,12 +89,12 @@ def optimize(
     best.on_bound = on_bound
     for start in starts:
         best.offer(start)
+    if opening and not location.limits:
+        opening(best)
     if location.limits:
         solve_with_limits(best, prove)
-    elif prove:
-        strategy.solve(best)
-    else:
-        strategy.sketch(best)
+    elif not (opening and best.finished):
+        (strategy.solve if prove else strategy.sketch)(best)
     if best.network is None or best.upper > best.ceiling:
         return _NO_PLAN if best.proved else Found(None, location.outer(best.lower), False)
     return Found(problem.without_idle_sites(best.network), location.outer(best.lower), best.proved)
