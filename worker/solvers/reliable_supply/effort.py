@@ -24,4 +24,4 @@ def rationed(control: Control, questions: int) -> Control:
 
     Every search asks between its steps, HiGHS too, so the same job stops at the same step.
     """
-    return _Rationed(control.deadline, None, control.flag, 1, questions)
+    return _Rationed(deadline=control.deadline, flag=control.flag, questions=questions)
