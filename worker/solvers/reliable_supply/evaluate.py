@@ -10,9 +10,10 @@ from app.schemas.results import Notice, amount, listed
 from worker.solvers.reliable_supply.classics.outside_option import served_part
 from worker.solvers.reliable_supply.network import Network
 from worker.solvers.reliable_supply.problem import LIMIT_NAMES, Figure, Problem, allowed
-from worker.solvers.reliable_supply.wording import apart, customer_ids, site_ids, sites_counted
+from worker.solvers.reliable_supply.wording import apart, customer_ids, site_ids
 from worker.solvers.toolkit.answer import Answer
 from worker.solvers.toolkit.service_levels import service_figures
+from worker.solvers.toolkit.wording import against_status, counted
 
 
 def figures(problem: Problem, network: Network) -> dict[Figure, float]:
@@ -34,12 +35,11 @@ def broken_limits(problem: Problem, network: Network) -> Iterator[Notice]:
             ("min_sites", problem.fewest) if count < problem.fewest else ("max_sites", problem.most)
         )
         count, limit = count - problem.outside, limit - problem.outside
-        message = f"The plan opens {sites_counted(count)}, but {name} is {limit}."
+        message = f"The plan opens {counted(count)}, but {name} is {limit}."
         yield Notice(code=name, message=message)
-    against = (problem.forced & ~network.is_open) | (problem.closed & network.is_open)
-    if ids := site_ids(problem, np.flatnonzero(against)):
-        message = f"The plan goes against the status of {listed(ids)}."
-        yield Notice(code="site_status", message=message, ids=ids)
+    if (problem.forced & ~network.is_open).any() or (problem.closed & network.is_open).any():
+        ids = [site.id for site in problem.instance.sites]
+        yield from against_status(ids, network.is_open, problem.forced, problem.closed)
     yield from _overloads(problem, network)
     yield from _lanes_at_fault(problem, network)
 

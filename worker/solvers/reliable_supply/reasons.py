@@ -12,10 +12,11 @@ from worker.solvers.reliable_supply.methods.auto import auto
 from worker.solvers.reliable_supply.methods.exact import Found, any_plan, optimize
 from worker.solvers.reliable_supply.methods.job import Job
 from worker.solvers.reliable_supply.problem import LIMIT_NAMES, Figure, Problem, allowed
-from worker.solvers.reliable_supply.wording import apart, customer_ids, site_ids, sites_counted
+from worker.solvers.reliable_supply.wording import apart, customer_ids, site_ids
 from worker.solvers.toolkit.arrays import Bools
 from worker.solvers.toolkit.control import Control
 from worker.solvers.toolkit.flow.transportation import transport
+from worker.solvers.toolkit.wording import counted
 
 _MOST_NAMED = 20
 _ADVICE_STEPS = 2000  # of the search for a split plan, which only adds a sentence
@@ -70,14 +71,14 @@ def _counts(problem: Problem) -> Iterator[Notice]:
     forced, available = site_ids(problem, problem.forced[own]), int((~problem.closed[own]).sum())
     if len(forced) > most:
         message = (
-            f"max_sites is {most}, but the status of {sites_counted(len(forced))} is "
+            f"max_sites is {most}, but the status of {counted(len(forced))} is "
             f"open: {listed(forced)}."
         )
         yield Notice(code="max_sites", message=message, ids=forced)
     elif problem.most == 0:
         yield Notice(code="max_sites", message="max_sites is 0, but at least 1 site is needed.")
     if available < fewest:
-        message = f"min_sites is {fewest}, but only {sites_counted(available)} may open."
+        message = f"min_sites is {fewest}, but only {counted(available)} may open."
         yield Notice(code="min_sites", message=message, ids=site_ids(problem, problem.closed[own]))
 
 
@@ -169,7 +170,7 @@ def _structure_reason(problem: Problem, options: Options, control: Control) -> N
         auto(counting)
         fewest = counting.bound
         if fewest < np.inf:
-            needed = sites_counted(max(int(np.ceil(max(fewest, 0) - 1e-6)), problem.most + 1))
+            needed = counted(max(int(np.ceil(max(fewest, 0) - 1e-6)), problem.most + 1))
             message = (
                 f"Serving every customer takes at least {needed}, but max_sites is {problem.most}."
             )

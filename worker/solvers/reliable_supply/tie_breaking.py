@@ -4,12 +4,13 @@ import numpy as np
 
 from worker.solvers.reliable_supply.evaluate import is_feasible
 from worker.solvers.reliable_supply.network import ROUNDING, Network
-from worker.solvers.reliable_supply.problem import Figure, Problem
+from worker.solvers.reliable_supply.problem import Figure, Problem, allowed
 from worker.solvers.toolkit.arrays import Bools, Floats, Ints
 
 _CELLS_AT_ONCE = 500_000
 # A move may make room for another. Under `split` that can go on for ever, in ever smaller shares.
 _MOST_PASSES = 25
+_LEAST_SHARE = 1e-6  # of a customer that is worth moving
 
 
 def tidy(
@@ -78,6 +79,10 @@ class _Mover:
             if rank or not self._only_ties:
                 better |= tied & (key < own)
             tied &= key == own
+        least = np.minimum(self._share[flows], _LEAST_SHARE) if problem.split else 1
+        better &= (allowed(problem.capacity) - self._load)[sites] >= problem.demand[
+            customer
+        ] * least
         for k in np.flatnonzero(better.any(axis=0)):
             options = np.flatnonzero(better[:, k])
             ranked = options[np.lexsort([key[options, k] for key in reversed(keys)])]
@@ -106,7 +111,7 @@ class _Mover:
         for figure, rise in rises.items():
             within = self._fitting(self._spare[figure], rise, abs(problem.limits[figure]))
             fitting = np.minimum(fitting, within)
-        enough = min(1e-6, self._share[flow]) if problem.split else 1.0
+        enough = min(_LEAST_SHARE, self._share[flow]) if problem.split else 1.0
         if not (fitting >= enough).any():
             return
         choice = int(np.argmax(fitting >= enough))

@@ -7,7 +7,7 @@ import numpy as np
 from worker.solvers.reliable_supply.classics.site_annealing import SiteAnnealing
 from worker.solvers.reliable_supply.search.heuristics.construction import Planner
 from worker.solvers.reliable_supply.search.incumbent import Incumbent
-from worker.solvers.reliable_supply.search.lanes import CLOSED, FREE, OPEN
+from worker.solvers.reliable_supply.search.lanes import CLOSED, FREE
 from worker.solvers.reliable_supply.search.location import Location
 from worker.solvers.reliable_supply.search.strategy import relax
 from worker.solvers.toolkit.arrays import Bools
@@ -59,6 +59,8 @@ def fewest_with_capacities(best: Incumbent, cover: Bools, least: float) -> None:
             break
         more = math.ceil(count * short / location.weight.sum())
         count = min(count + max(more, 1), location.most)
+    if best.network and not best.finished:
+        relax(planner, stages=10)
     for length in _RUNS:
         while best.network and not best.finished:
             count = int(best.network.is_open.sum()) - 1

@@ -18,7 +18,7 @@ from worker.solvers.toolkit.arrays import Bools, Floats, Ints
 from worker.solvers.toolkit.kernels import kernel
 
 # The first and last heat, as shares of what one site serves. Hotter forgets more of the start.
-_HEATS = 0.03, 0.001
+_HEATS = 0.045, 0.007
 _NEARBY_SHARE = 0.75  # of the moves; the others go anywhere
 _NEIGHBORS, _MOST_PAIRS = 24, 3e7
 _STAGES, _LANES_AT_ONCE = 50, 2e7
@@ -81,7 +81,8 @@ class SiteAnnealing:
         value = _start(reach, state, np.flatnonzero(is_open))
         kept, values = is_open.copy(), np.array([value, value])
         stages = max(_STAGES, int(moves * self.lanes_a_site / _LANES_AT_ONCE))
-        for heat in np.geomspace(*_HEATS, stages) if len(movable) else ():
+        heats = np.append(np.geomspace(*_HEATS, stages), np.geomspace(_HEATS[1], 1e-4, stages // 6))
+        for heat in heats if len(movable) else ():
             draws = best.rng.random((moves // stages + 1, 4))
             served = min(abs(values[1]), reach.weight.sum()) / is_open.sum()
             _anneal(reach, state, heat * served, draws, kept, values)
@@ -169,7 +170,12 @@ def _gain(reach: _Reach, state: _State, out: int, new: int) -> float:
 @kernel
 def _more_overflow(reach: _Reach, state: _State, out: int, new: int) -> float:
     """The customers are marked 1 if only `out` reaches them, 2 if only `new` does, 3 if both do."""
-    customers, sites, firsts, weight = reach.customers, reach.sites, reach.customer_start, reach.weight
+    customers, sites, firsts, weight = (
+        reach.customers,
+        reach.sites,
+        reach.customer_start,
+        reach.weight,
+    )
     count, pulled, change, marked = state.count, state.pulled, state.change, state.marked
     pull, taken, more = reach.pull, 0.0, 0.0
     change[:] = 0.0
