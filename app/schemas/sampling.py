@@ -88,7 +88,7 @@ class BaseMeanValue(Output):
     gap: float | None
     """Proved: no plan at the means is cheaper by more than this share."""
     validation: Validation
-    """Its figures on the given scenarios, or on the same random numbers as the chosen plan's."""
+    """Its figures on the given scenarios, or on fresh draws like the chosen plan's."""
 
 
 class BaseReplication(Output):

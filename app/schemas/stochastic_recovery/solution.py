@@ -2,27 +2,47 @@
 
 from typing import Literal
 
+from app.schemas import sampling
 from app.schemas.base import Output
 from app.schemas.results import Flow
-from app.schemas.sampling import BaseCandidate, BaseMeanValue, BaseReplication, Validation
 from app.schemas.stochastic_recovery.instance import Plan
 
 
-class Candidate(BaseCandidate):
+# The shared classes are repeated because generated clients know them by this model's names.
+class Quantiles(sampling.Quantiles):
+    """Total costs that are not exceeded with a given probability."""
+
+
+class Validation(sampling.Validation):
+    """How a plan fares over many scenarios, each weighted by its probability.
+
+    Costs include the fixed costs. With no penalty they cover only the scenarios that the plan can
+    serve, and are null if there is none.
+    """
+
+    cost_quantiles: Quantiles | None
+    """The spread of the total cost."""
+
+
+class Candidate(sampling.BaseCandidate):
     """A plan that was considered."""
 
     plan: Plan
     """The plan."""
+    validation: Validation
+    """Its figures on the draws that all candidates shared."""
 
 
-class MeanValue(BaseMeanValue):
+class MeanValue(sampling.BaseMeanValue):
     """What planning on averages would have built."""
 
     plan: Plan
     """The best plan found with every quantity at its mean."""
+    validation: Validation
+    """Its figures on the given scenarios, or on fresh draws like the chosen plan's."""
 
 
-class Replication(BaseReplication):
+class Replication(sampling.BaseReplication):
     """One sample of scenarios, solved as if it were the whole truth."""
 
     plan: Plan

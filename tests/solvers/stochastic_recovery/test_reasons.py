@@ -96,3 +96,17 @@ def test_a_plan_that_breaks_limits_is_still_costed():
 def test_a_start_that_breaks_limits_is_only_a_start():
     result = solve(network(), plan={"centers": ["C1"]})
     assert (result["outcome"], result["objective"]) == ("optimal", 110)
+
+
+def test_a_forbidding_price_is_warned_of_where_a_service_target_counts_its_lane():
+    lanes = {"collection_cost": [[1, 1], [1e9, 1e9]], "uncollected_penalty": 9}
+    free, held = (solve(network(**lanes, min_service_probability=p)) for p in (None, 0.9))
+    assert free["warnings"] == []
+    assert [(w["code"], w["severity"]) for w in held["warnings"]] == [("dear_lanes", "check")]
+    assert "on 2 lanes" in held["warnings"][0]["message"]
+
+
+def test_a_plan_that_can_serve_no_draw_is_infeasible():
+    sources = [{"id": "A", "supply": {"distribution": "uniform", "low": 50, "high": 70}}]
+    result = solve(network(sources=sources), "evaluate", {"centers": ["C1"], "plants": ["P"]})
+    assert "the centers take 40" in reasons(result)["capacity"]["message"]

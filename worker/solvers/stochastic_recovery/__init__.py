@@ -6,6 +6,7 @@ After Di Weimin, "Optimal design research for returned logistics network based o
 stochastic programming". `milp` states the formulation in full.
 """
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -15,6 +16,7 @@ from worker.solvers.stochastic_recovery.methods.given_scenarios import evaluate_
 from worker.solvers.stochastic_recovery.methods.sampled import evaluate_draws, solve_draws
 from worker.solvers.stochastic_recovery.methods.two_stage import Recovery
 from worker.solvers.stochastic_recovery.problem import build
+from worker.solvers.stochastic_recovery.reasons import dear_lane_warnings
 from worker.solvers.stochastic_recovery.routing.network import network_of
 from worker.solvers.stochastic_recovery.routing.router import StoppedError
 from worker.solvers.toolkit.answer import Answer
@@ -37,13 +39,17 @@ def solve(
     instance: Instance, method: str, options: Options, plan: Plan | None, control: Control
 ) -> Answer:
     model = Recovery(build(instance), method, options)
-    problem = model.problem
     try:
-        if method == "evaluate" and plan is not None:
-            evaluate = evaluate_draws if problem.is_sampled else evaluate_given
-            return evaluate(model, plan, control)
-        if plan is not None:
-            plan = problem.plan(problem.opened_by(plan) & problem.allowed | problem.forced)
-        return (solve_draws if problem.is_sampled else solve_given)(model, plan, control)
+        answer = _answer(model, plan, control)
     except StoppedError:
         return Answer()
+    return replace(answer, warnings=[*answer.warnings, *dear_lane_warnings(model.problem)])
+
+
+def _answer(model: Recovery, plan: Plan | None, control: Control) -> Answer:
+    problem = model.problem
+    if model.method == "evaluate" and plan is not None:
+        return (evaluate_draws if problem.is_sampled else evaluate_given)(model, plan, control)
+    if plan is not None:
+        plan = problem.plan(problem.opened_by(plan) & problem.allowed | problem.forced)
+    return (solve_draws if problem.is_sampled else solve_given)(model, plan, control)

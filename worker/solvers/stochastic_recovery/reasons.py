@@ -1,4 +1,4 @@
-"""Why a plan, or every plan, breaks the limits."""
+"""Why a plan, or every plan, breaks the limits, and where a limit may not mean what it says."""
 
 from collections.abc import Iterator
 
@@ -11,9 +11,10 @@ from worker.solvers.stochastic_recovery.problem import Problem
 from worker.solvers.stochastic_recovery.scenarios import Scenarios
 from worker.solvers.toolkit.arrays import Bools, Floats
 from worker.solvers.toolkit.sampling.outcomes import PROBABILITY_ROUNDING
-from worker.solvers.toolkit.wording import against_status
+from worker.solvers.toolkit.wording import against_status, counted
 
 _MOST_SCENARIOS = 10
+_FORBIDDING_COST = 1e8
 
 
 def status_reasons(problem: Problem, is_open: Bools) -> list[Notice]:
@@ -92,3 +93,18 @@ def _bottleneck(evaluator: Evaluator, is_open: Bools, values: Floats) -> tuple[s
     rate = problem.instance.recovery_rate
     recovered = amount(rate * supply.sum())
     return f"the plants take {amount(rate * plants.sum())} of the {recovered} recovered", ids
+
+
+def dear_lane_warnings(problem: Problem) -> list[Notice]:
+    """A price that stands for "forbidden" keeps goods off a lane, but the target counts it."""
+    if problem.penalty is None or not problem.service_target:
+        return []
+    least = max(_FORBIDDING_COST, 1000 * problem.penalty)
+    transfer = problem.transfer / problem.instance.recovery_rate
+    count = int((problem.collection >= least).sum() + (transfer >= least).sum())
+    message = (
+        f"A unit costs {amount(least)} or more on {counted(count, 'lane')}. Such a lane carries "
+        "nothing, but it counts toward min_service_probability, which asks what the network is "
+        "able to collect. To forbid a lane, leave its cost out."
+    )
+    return [Notice(code="dear_lanes", message=message, severity="check")] if count else []

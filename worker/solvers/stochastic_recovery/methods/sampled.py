@@ -32,7 +32,7 @@ def evaluate_draws(model: Recovery, plan: Plan, control: Control) -> Answer:
     is_open = model.problem.opened_by(plan)
     answer = evaluate_sampled(model, plan, model.options, control)
     reasons = list(status_reasons(model.problem, is_open))
-    if model.must_serve and not answer.solution.validation.service_probability:  # type: ignore[union-attr]
+    if model.must_serve:
         reasons += _unservable(model, is_open, control)
     return replace(answer, reasons=reasons)
 

@@ -16,8 +16,7 @@ from worker.solvers.stochastic_recovery.routing.network import network_of
 from worker.solvers.stochastic_recovery.routing.router import NEGLIGIBLE, Meter, Router
 from worker.solvers.stochastic_recovery.scenarios import Scenarios
 from worker.solvers.toolkit.arrays import Bools, Floats, Ints
-
-PROBABILITY_ROUNDING = 1e-9
+from worker.solvers.toolkit.sampling.outcomes import PROBABILITY_ROUNDING
 
 _VIOLATED = 1 - 1e-7
 _MOST_BOTTLENECK_VALUES = 10_000_000

@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 from tests.solvers.stochastic_recovery.oracle import request_for
+from tests.solvers.stochastic_recovery.rare_outages import Truth, with_rare_outages
 from tests.support.solving import example, solve
 
 UNIFORM = {"distribution": "uniform", "low": 0, "high": 100}
@@ -137,3 +138,30 @@ def test_one_draw_of_each_kind_is_enough():
 def test_distributions_without_spread_are_solved_as_plain_numbers():
     result = solve(one_source({"distribution": "normal", "mean": 30, "sd": 0}, (40, 5), (50, 6)))
     assert (result["outcome"], result["objective"]) == ("optimal", 35)
+
+
+@pytest.mark.parametrize("method", ["auto", "exact"])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_small_law_of_rare_outages_is_solved_to_its_true_optimum(seed, method):
+    instance = with_rare_outages(seed + 3, varying=1)
+    result, optimum = solve(request_for(instance), method), Truth(instance).optimum()
+    assert result["objective"] == pytest.approx(optimum, rel=1e-4)
+    assert result["bound"] <= optimum * (1 + 1e-9)
+    assert result["solution"]["validation"]["exact"]
+
+
+@pytest.mark.parametrize("seed", [3, 4, 7])
+def test_rare_outages_are_planned_for_where_the_law_is_too_large_to_list(seed):
+    instance = with_rare_outages(seed, varying=7)
+    result, truth = solve(request_for(instance)), Truth(instance)
+    cost, _ = truth.figures(result["solution"]["plan"])
+    assert cost <= 1.01 * truth.optimum()
+    assert result["objective"] == pytest.approx(cost, rel=0.01)
+    assert (result["bound_kind"], result["gap"] < 0.02) == ("statistical", True)
+
+
+@pytest.mark.parametrize("kind", ["paper", "realistic"])
+def test_threads_do_not_change_the_result(kind):
+    request = example("stochastic_recovery", kind)
+    one, three = (solve(request, threads=count, **QUICK)["solution"] for count in (1, 3))
+    assert one == three
