@@ -46,12 +46,12 @@ def records(path: Path) -> list[dict[str, str]]:
     return list(csv.DictReader(path.read_text().splitlines()))
 
 
-def listed(folder: str) -> list[tuple[Path, str, float]]:
+def listed(folder: str, values: str = "optima.csv") -> list[tuple[Path, str, float]]:
     """The file, case and published value of each public problem in this folder."""
-    if not (DATA / "optima.csv").exists():
+    if not (DATA / values).exists():
         print(f"\nNot measured: the public files are not in {DATA}. Set BENCH_DATA.")
         return []
-    rows = (row for row in records(DATA / "optima.csv") if row["file"].split("/")[0] == folder)
+    rows = (row for row in records(DATA / values) if row["file"].split("/")[0] == folder)
     return [(DATA / row["file"], row["case"], float(row["value"])) for row in rows]
 
 

@@ -1,5 +1,6 @@
 """The public benchmark files, and large random problems, as instances."""
 
+import gzip
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,6 +11,7 @@ from scipy.sparse.csgraph import shortest_path
 from scipy.spatial.distance import cdist
 
 from benchmarks.harness import Json, listed, records
+from worker.solvers.toolkit.arrays import Floats
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,8 @@ def _rows(prefix: str, **columns: Any) -> list[Json]:
 
 
 def _tokens(path: Path) -> list[str]:
-    return path.read_text().replace("\0", " ").split()
+    content = gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
+    return content.decode().replace("\0", " ").split()
 
 
 def _pmed(path: Path, _: str) -> Json:
@@ -102,12 +105,62 @@ def _san_francisco(folder: Path, case: str) -> Json:
     return {"sites": sites, "customers": customers, "distance": distance, **fields}
 
 
+def tsplib_points(path: Path) -> Floats:
+    tokens = [token for token in _tokens(path) if token != "EOF"]
+    numbers = np.array(tokens[tokens.index("NODE_COORD_SECTION") + 1 :], dtype=float)
+    return numbers.reshape(-1, 3)[:, 1:]
+
+
+def p_median(points: Floats, medians: int) -> Json:
+    """With distances rounded down, as published; past the largest matrix, from positions."""
+    x, y = points.T
+    ends = {"sites": _rows("S", x=x, y=y), "customers": _rows("C", x=x, y=y, demand=[1] * len(x))}
+    held = {"distance": cdist(points, points).astype(int).tolist()} if len(x) <= 5000 else {}
+    return {**ends, **held, "objective": "distance", "max_sites": medians}
+
+
+def _tsplib(path: Path, case: str) -> Json:
+    return p_median(tsplib_points(path), int(case.partition("=")[2]))
+
+
+def _ufllib(path: Path, _: str) -> Json:
+    tokens = _tokens(path)
+    if tokens[0] == "FILE:":
+        rows = np.array(tokens[5:], dtype=float).reshape(int(tokens[2]), -1)
+        fixed, costs = rows[:, 1], rows[:, 2:]
+    else:
+        m, numbers = int(tokens[0]), np.array(tokens[2:], dtype=float)
+        fixed, costs = numbers[1 : 2 * m : 2], numbers[2 * m :].reshape(-1, m + 1).T[1:]
+    return {
+        "sites": _rows("S", fixed_cost=fixed),
+        "customers": _rows("C", demand=[1] * costs.shape[1]),
+        "transport_cost": costs.tolist(),
+    }
+
+
+def _single_source(path: Path, _: str) -> Json:
+    numbers = np.array(_tokens(path), dtype=float)
+    m, n = numbers[:2].astype(int)
+    capacity, fixed, demand, costs = np.split(numbers[2:], [m, 2 * m, 2 * m + n])
+    return {
+        "sites": _rows("S", capacity=capacity, fixed_cost=fixed),
+        "customers": _rows("C", demand=demand),
+        "transport_cost": (costs.reshape(n, m).T / demand).tolist(),
+    }
+
+
 READERS: dict[str, Callable[[Path, str], Json]] = {
     "pmed": _pmed,
     "pmedcap": _pmedcap,
     "holmberg": _holmberg,
     "cap": _cap,
     "san_francisco": _san_francisco,
+}
+HARD_READERS: dict[str, Callable[[Path, str], Json]] = {
+    "tsplib": _tsplib,
+    "ufllib": _ufllib,
+    "yang": _single_source,
+    "avella_boccia": _single_source,
 }
 
 

@@ -10,7 +10,7 @@ from pydantic import Field
 from app.schemas.base import Count, Id, NonNegative, Share
 from app.schemas.faults import Fault, over_limit, quoted
 from app.schemas.instance import BaseInstance, Detour
-from app.schemas.pairs import Between, Pairs, UncertainPairs, has_value
+from app.schemas.pairs import MAX_PAIRS, Between, Pairs, UncertainPairs, has_value
 from app.schemas.results import Notice, Sense, listed
 from app.schemas.service_levels import ServiceDistances
 from app.schemas.tables import FilledTable, RefersTo, Row, Status
@@ -18,6 +18,11 @@ from app.schemas.uncertain import Uncertain, is_distribution
 
 _LANES = Between("sites", "customers")
 _MOST_PAIRS_FROM_POSITIONS = 1_000_000_000
+_WITHOUT_A_MATRIX = (
+    f" It is {_MOST_PAIRS_FROM_POSITIONS:,} where distances come from positions, costs and speed "
+    "are single values, there are no capacities or limits on the figures, and the objective is "
+    "cost, distance or weighted_distance."
+)
 
 Objective = Literal[
     "cost", "distance", "reliability", "weighted_distance", "longest_distance", "sites", "coverage"
@@ -115,16 +120,21 @@ class Instance(BaseInstance):
             self.distance is not None
             or any(isinstance(field, list | dict) for field in fields)
             or any(limit is not None for limit in limits)
+            or any(site.capacity is not None for site in self.sites)
             or any(row.position_kind is None for row in (*self.sites, *self.customers))
             or self.objective not in ("cost", "distance", "weighted_distance")
         )
 
     def pair_count(self) -> int:
-        return super().pair_count() if self.needs_matrix else 0
+        """The shared limit is for given matrices. `faults` has those for lanes from positions."""
+        return 0 if self.distance is None and not self._lane_fields() else super().pair_count()
 
     def faults(self) -> Iterator[Fault]:
         pairs = len(self.sites) * len(self.customers)
-        yield from over_limit((), pairs, "pairs", _MOST_PAIRS_FROM_POSITIONS)
+        most = MAX_PAIRS if self.needs_matrix else _MOST_PAIRS_FROM_POSITIONS
+        yield from over_limit((), pairs, "pairs", most, _WITHOUT_A_MATRIX * self.needs_matrix)
+        if pairs > most:
+            return
         if self.distance is None and self.needs_distance:
             yield from self.missing_positions(("sites", "customers"), "without distance")
         if self.capacity_confidence > 0.5 and self.sourcing == "split":

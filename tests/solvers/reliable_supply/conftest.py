@@ -3,13 +3,15 @@ import pytest
 from worker.solvers.reliable_supply.enumeration import complete_search as enumeration
 from worker.solvers.reliable_supply.search import strategy
 from worker.solvers.reliable_supply.search.limits import pricing
+from worker.solvers.reliable_supply.search.uncapacitated import strategy as uncapacitated
 
 # Each path leaves out one more of the steps that would settle a small problem first.
 _SHORTCUTS = {
     "enumeration": [],
     "search": [(enumeration, "_FEW_LANES"), (enumeration, "_MOST_LANES")],
     "pricing": [(pricing, "_FEW_LANES")],
-    "highs": [(strategy, n) for n in ("_FIRST_TREE", "_SECOND_TREE", "_WORK_A_LANE_SQUARED")],
+    "highs": [(strategy, n) for n in ("_FIRST_TREE", "_SECOND_TREE", "_WORK_A_LANE_SQUARED")]
+    + [(uncapacitated, n) for n in ("_SMALL", "_FEW_SITES")],
 }
 
 

@@ -34,11 +34,12 @@ from worker.solvers.reliable_supply.methods.milp import milp
 from worker.solvers.reliable_supply.network import Network
 from worker.solvers.reliable_supply.problem import Problem, build
 from worker.solvers.reliable_supply.reasons import explain, plain_reasons, with_split_advice
-from worker.solvers.reliable_supply.search.lanes import warm_lanes
+from worker.solvers.reliable_supply.search.warming import warm_search
 from worker.solvers.toolkit.answer import Answer
 from worker.solvers.toolkit.control import Control
 
 _BASELINE_SHARE = 0.25  # of the time, at most, to assign customers to today's sites
+_MOST_HELD = 2_000_000  # pairs; past that, computing lanes from positions is faster than a matrix
 
 
 @cache
@@ -57,13 +58,14 @@ def warm_up() -> None:
         tables = {"sites": sites, "customers": customers, "distance": distance}
         instance = Instance.model_validate(tables | {"max_sites": 3, "objective": objective})
         solve(instance, method, Options(), None, Control())
-    warm_lanes()
+    warm_search()
 
 
 def solve(
     instance: Instance, method: str, options: Options, plan: Plan | None, control: Control
 ) -> Answer:
-    problem = build(instance)
+    searches = method in ("auto", "exact", "evaluate")
+    problem = build(instance, _MOST_HELD) if searches else build(instance)
     if problem.objective == "coverage":
         problem = with_outside_option(problem)
     today = _baseline(problem, options, control)

@@ -1,6 +1,6 @@
 """A `reliable_supply` instance as arrays, sites × customers.
 
-Past `MAX_PAIRS` the lane tables are `Computed` from `positions`: they can be indexed, but not used
+A large problem's lane tables may be `Computed` from `positions`: they can be indexed, but not used
 whole. `nearest_distance`, `best_site` and `movable` search the lanes of either kind of problem.
 """
 
@@ -132,6 +132,11 @@ class Problem:
             return Tariff(rate, self.handling_cost + flat, longest)
         return Tariff(1.0, np.zeros(len(self.fixed_cost)), longest)
 
+    def customer_weight(self, figure: Figure) -> Floats:
+        """With `positions`: a lane's loss is its charge by the tariff, times this."""
+        by_figure = {"cost": self.demand, "weighted_distance": self.demand_share}
+        return by_figure.get(figure, np.full(len(self.demand), float(figure == "distance")))
+
     def nearest_distance(self, sites: Bools) -> Floats:
         """From any of these sites, in reach or not. Infinite with no lane; 0 with no distances."""
         if self.positions:
@@ -172,10 +177,11 @@ class Problem:
         return max(float(sites + lanes @ network.share), -1.0)
 
 
-def build(instance: Instance) -> Problem:
+def build(instance: Instance, most_held: int = MAX_PAIRS) -> Problem:
+    """Past `most_held` pairs the lanes are computed, if the instance allows it."""
     sites, customers = instance.sites, instance.customers
     positions = None
-    if len(sites) * len(customers) > MAX_PAIRS:
+    if len(sites) * len(customers) > most_held and not instance.needs_matrix:
         positions = Positions.of(sites, customers, instance.detour, instance.distance_unit)
     distance, unit_cost, lanes, in_reach = (
         _computed_tables(instance, positions) if positions else _held_tables(instance)

@@ -162,6 +162,9 @@ def _unreachable(problem: Problem, figure: Figure, found: Found, opening: str) -
 
 
 def _structure_reason(problem: Problem, options: Options, control: Control) -> Notice:
+    if problem.positions:  # it has no capacities, and is too large to count its sites
+        message = f"Serving every customer takes more sites than max_sites, {problem.most}."
+        return Notice(code="max_sites", message=message)
     if crowded := _crowding(problem, control):
         return crowded
     count = len(problem.fixed_cost)

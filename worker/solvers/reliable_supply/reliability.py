@@ -11,28 +11,41 @@ from scipy.special import ndtr
 from app.schemas.pairs import pair_matrix
 from app.schemas.reliable_supply import Instance
 from app.schemas.uncertain import Lognormal, Normal, Triangular, Uniform
+from worker.solvers.reliable_supply.positions import Computed
 from worker.solvers.toolkit import uncertain
-from worker.solvers.toolkit.arrays import Floats
+from worker.solvers.toolkit.arrays import Floats, Ints
 
 _CELLS_AT_ONCE = 500_000
 
 
-def on_time(instance: Instance, distance: Floats | None) -> Floats:
+def on_time(instance: Instance, distance: Floats | Computed | None) -> Any:
     """P(speed ≥ distance / deadline). A customer with no deadline is always on time."""
     assert distance is not None
     deadline = np.array([np.inf if c.deadline is None else c.deadline for c in instance.customers])
     speeds = pair_matrix(instance.speed, instance.sites, instance.customers, object)
+    if isinstance(distance, Computed):
+        length = distance.cells
+
+        def cells(i: Ints, j: Ints) -> Floats:
+            with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+                return uncertain.at_least(speeds[0, 0], _needed(length(i, j), deadline[j]))
+
+        return Computed(distance.shape, cells)
     chances = np.ones(distance.shape)
     step = max(_CELLS_AT_ONCE // len(deadline), 1)
     for rows in (slice(first, first + step) for first in range(0, len(distance), step)):
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            needed = np.where(distance[rows] > 0, distance[rows] / deadline, 0.0)
+            needed = _needed(distance[rows], deadline)
             if isinstance(instance.speed, list | dict):
                 timed = needed > 0
                 chances[rows][timed] = _lane_by_lane(speeds[rows][timed], needed[timed])
             else:
                 chances[rows] = uncertain.at_least(speeds[0, 0], needed)
     return chances
+
+
+def _needed(distance: Floats, deadline: Floats) -> Floats:
+    return np.where(distance > 0, distance / deadline, 0.0)
 
 
 def _lognormal(needed: Floats, mean: Floats, sd: Floats) -> Floats:

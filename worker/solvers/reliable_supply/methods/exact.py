@@ -12,8 +12,9 @@ from worker.solvers.reliable_supply.methods.job import Job
 from worker.solvers.reliable_supply.network import ROUNDING, Network
 from worker.solvers.reliable_supply.problem import Figure, Problem
 from worker.solvers.reliable_supply.search import strategy
+from worker.solvers.reliable_supply.search.from_positions.source import PlacedLocation
 from worker.solvers.reliable_supply.search.incumbent import Incumbent
-from worker.solvers.reliable_supply.search.lanes import CLOSED, FREE, OPEN
+from worker.solvers.reliable_supply.search.lanes import CLOSED, FREE, OPEN, States
 from worker.solvers.reliable_supply.search.limits.pricing import solve_with_limits
 from worker.solvers.reliable_supply.search.location import Limit, Location
 from worker.solvers.toolkit.arrays import Floats
@@ -94,7 +95,7 @@ def optimize(
     if location.limits:
         solve_with_limits(best, prove)
     elif not (opening and best.finished):
-        (strategy.solve if prove else strategy.sketch)(best)
+        (strategy.solve if prove or problem.positions else strategy.sketch)(best)
     if best.network is None or best.upper > best.ceiling:
         return _NO_PLAN if best.proved else Found(None, location.outer(best.lower), False)
     return Found(problem.without_idle_sites(best.network), location.outer(best.lower), best.proved)
@@ -112,13 +113,15 @@ def _lane_losses(problem: Problem, weights: Weights) -> Floats:
 
 def _location(problem: Problem, weights: Weights, limits: Weights) -> Location | None:
     """None if it is plain to see that there is no plan."""
-    if not problem.usable.any(axis=0).all():
-        return None
     # A site that costs nothing needs no branching, unless the number of sites is limited.
     fixed = np.sum([weight * problem.site_loss(f) for f, weight in weights.items()], axis=0)
     costless = (problem.fixed_cost == 0) & (fixed == 0)
     free = costless & (problem.most >= np.count_nonzero(~problem.closed))
     state = np.select([problem.closed, problem.forced | free], [CLOSED, OPEN], FREE)
+    if problem.positions:
+        return _placed(problem, weights, fixed, state.astype(np.int8))
+    if not problem.usable.any(axis=0).all():
+        return None
     location = Location(
         cost=_lane_losses(problem, weights),
         fixed=fixed,
@@ -139,6 +142,17 @@ def _location(problem: Problem, weights: Weights, limits: Weights) -> Location |
     location = location.normalized()
     most = min(location.most, int(np.count_nonzero(location.state != CLOSED)))
     return location if location.fewest_with_room(location.state) <= most else None
+
+
+def _placed(problem: Problem, weights: Weights, fixed: Floats, state: States) -> Location | None:
+    """Such a problem has one figure, and no capacities or limits."""
+    ((figure, weight),) = weights.items()
+    assert problem.positions
+    most = min(problem.most, int(np.count_nonzero(state != CLOSED)))
+    if max(problem.fewest, int(np.count_nonzero(state == OPEN)), 1) > most:
+        return None
+    terms = problem.tariff(figure), weight * problem.customer_weight(figure)
+    return PlacedLocation.of(problem.positions, *terms, fixed, state, (problem.fewest, most))
 
 
 def _with_limit(

@@ -43,14 +43,14 @@ class Tree:
             self._lanes = root.narrowed(state).lanes
             self._add(root.bound, state, root)
 
-    def explore(self, work: float, packing: bool = True) -> None:
-        """For about so much work. Without `packing`, HiGHS is never called."""
+    def explore(self, work: float, packing: bool = True) -> bool:
+        """For about so much work; whether that ran out. Without `packing`, HiGHS is not called."""
         best, until = self._best, self._best.work + work
         while True:
             waiting = self._open.bound
             best.prove(min(self._leaf_bound, waiting))
             if best.finished or best.work > until:
-                return
+                return not best.finished
             if waiting < best.cutoff and len(self._leaves) < _MOST_LEAVES:
                 node = self._open.pop()
                 if node.bound < best.cutoff:
@@ -58,7 +58,7 @@ class Tree:
             elif packing:
                 self._pack(*heapq.heappop(self._leaves))
             else:
-                return
+                return False
 
     def _add(self, bound: float, state: States, parent: Relaxation) -> None:
         self._open.push(bound, _Node(bound, state, parent.prices, parent.bound))

@@ -23,6 +23,11 @@ class Lanes(NamedTuple):
     """A cost at which the customer is served whatever else opens. Only cheaper lanes are listed."""
 
 
+def no_lanes(fallback: Floats) -> Lanes:
+    start = np.zeros(len(fallback) + 1, np.uint32)
+    return Lanes(start, np.empty(0, np.uint32), np.empty(0), fallback)
+
+
 def sorted_lanes(cost: Floats, fallback: Floats) -> Lanes:
     counts = np.count_nonzero(cost < fallback[:, None], axis=1)
     start = np.append(0, np.cumsum(counts)).astype(np.uint32)
@@ -31,12 +36,6 @@ def sorted_lanes(cost: Floats, fallback: Floats) -> Lanes:
     for first in range(0, len(cost), rows):
         _fill(lanes, cost, np.argsort(cost[first : first + rows], axis=1), first)
     return lanes
-
-
-def warm_lanes() -> None:
-    """A problem that is solved at its root never narrows its lanes."""
-    lanes = sorted_lanes(np.zeros((1, 1)), np.ones(1))
-    narrowed(lanes, np.zeros(1, np.int8), np.zeros(1), np.zeros(1), False)
 
 
 @kernel

@@ -5,13 +5,18 @@ from contextlib import nullcontext
 import numpy as np
 
 from worker.solvers.reliable_supply.search.branch_and_bound import Tree
+from worker.solvers.reliable_supply.search.from_positions.source import (
+    FromPositions,
+    PlacedLocation,
+)
 from worker.solvers.reliable_supply.search.heuristics.construction import Planner
 from worker.solvers.reliable_supply.search.heuristics.regional_search import improve_regions
 from worker.solvers.reliable_supply.search.incumbent import Incumbent
 from worker.solvers.reliable_supply.search.lagrangian.relaxation import Relaxation
 from worker.solvers.reliable_supply.search.lanes import CLOSED, FREE, OPEN
 from worker.solvers.reliable_supply.search.mip.lane_model import solve_lanes, worthwhile_lanes
-from worker.solvers.reliable_supply.search.mip.radius_model import level_starts, solve_levels
+from worker.solvers.reliable_supply.search.uncapacitated.matrix import Matrix
+from worker.solvers.reliable_supply.search.uncapacitated.strategy import solve_uncapacitated
 from worker.solvers.toolkit.arrays import Floats, sums_by
 
 # Work is counted in lanes scanned, of which a core does about a billion a second.
@@ -68,10 +73,14 @@ def sketch(best: Incumbent) -> Relaxation:
 
 def solve(best: Incumbent) -> None:
     """Search until the gap is proved, or the control says to stop."""
+    if not best.location.capacitated:
+        placed = isinstance(best.location, PlacedLocation)
+        solve_uncapacitated(FromPositions(best) if placed else Matrix(best))
+        return
     planner = Planner(best)
     with best.closely():
         root = relax(planner)
-        if not best.finished and best.work < _FIRST_TREE and not _is_covering(root):
+        if not best.finished and best.work < _FIRST_TREE:
             best.control.progress("branching")
             Tree(planner, root).explore(_FIRST_TREE, packing=False)
     few_steps = best.location.whole and best.upper - best.cutoff < 10
@@ -84,18 +93,12 @@ def solve(best: Incumbent) -> None:
             _close_gap(planner, root)
 
 
-def _is_covering(root: Relaxation) -> bool:
-    """Customers have so few levels of cost that the linear program is small."""
-    few = np.count_nonzero(level_starts(root.lanes)) <= 2 * len(root.prices)
-    return bool(few) and not root.best.location.capacitated
-
-
 def _improve(planner: Planner, root: Relaxation) -> None:
     best, location = planner.best, planner.location
     _dive(planner, root)
-    if best.network and location.capacitated and not location.split:
+    if best.network and not location.split:
         planner.assign(best.network.is_open, effort=30)
-    for size in (5, 8) if location.capacitated else (12, 24):
+    for size in (5, 8):
         improve_regions(best, size, _REGIONS, _solve_region)
     root.ascend(100, 10)
     best.prove(root.bound)
@@ -104,12 +107,7 @@ def _improve(planner: Planner, root: Relaxation) -> None:
 def _solve_region(best: Incumbent) -> None:
     planner = Planner(best)
     root = relax(planner, stages=4)
-    if best.finished:
-        return
-    if _is_covering(root):
-        best.work += 1e8
-        solve_levels(planner, root.narrowed(root.fixed_state(best.cutoff)), nodes=20)
-    else:
+    if not best.finished:
         Tree(planner, root).explore(min(best.work, 5e7), packing=False)
 
 
@@ -133,27 +131,18 @@ def _dive(planner: Planner, relaxation: Relaxation) -> None:
 
 
 def _close_gap(planner: Planner, root: Relaxation) -> None:
-    """Our tree suits few open sites. With many, or with ties everywhere, HiGHS's cuts do better."""
-    best, location = planner.best, planner.location
-    tree = Tree(planner, root)
-    if best.network and not _is_covering(root):
+    """Our tree suits few open sites. With many, HiGHS's cuts do better."""
+    best, tree = planner.best, Tree(planner, root)
+    if best.network:
         few = best.network.is_open.sum() <= _FEW_SITES
-        packs = location.capacitated and not location.split
         # HiGHS's time grows much faster with the lanes than a node's does.
-        most = _SECOND_TREE if packs else _WORK_A_LANE_SQUARED * float(len(root.lanes.site)) ** 2
-        tree.explore(most if few else _FIRST_TREE)
+        squared = _WORK_A_LANE_SQUARED * float(len(root.lanes.site)) ** 2
+        tree.explore((squared if best.location.split else _SECOND_TREE) if few else _FIRST_TREE)
     if best.finished or root.bound >= best.cutoff:
         best.prove(root.bound)
         return
-    state = root.fixed_state(best.cutoff)
-    if location.capacitated:
-        usable = worthwhile_lanes(root, best.cutoff)
-        small = np.count_nonzero(usable) <= MOST_LANES_FOR_HIGHS
-        exhausted = small and solve_lanes(best, usable, state, whole_problem=True)
-    else:
-        rest = root.narrowed(state)
-        small = np.count_nonzero(level_starts(rest.lanes)) <= MOST_LANES_FOR_HIGHS
-        exhausted = small and solve_levels(planner, rest)
-    if exhausted:
+    usable, state = worthwhile_lanes(root, best.cutoff), root.fixed_state(best.cutoff)
+    small = np.count_nonzero(usable) <= MOST_LANES_FOR_HIGHS
+    if small and solve_lanes(best, usable, state, whole_problem=True):
         best.prove(np.inf)
     tree.explore(np.inf)

@@ -62,8 +62,11 @@ class Planner:
         return interchange(part, location.state == OPEN, self._fewest, location.most)
 
     def from_relaxation(self, relaxation: Relaxation) -> None:
+        self.from_openness(relaxation.openness)
+
+    def from_openness(self, openness: Floats) -> None:
         """Take the sites that are furthest open."""
-        self.improve(self._top(relaxation.openness, round(relaxation.openness.sum())))
+        self.improve(self._top(openness, round(openness.sum())))
 
     def improve(self, is_open: Bools) -> None:
         if not self._is_new(is_open):

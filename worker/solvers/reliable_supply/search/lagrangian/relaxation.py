@@ -6,19 +6,14 @@ import numpy as np
 
 from worker.solvers.reliable_supply.search.incumbent import Incumbent
 from worker.solvers.reliable_supply.search.lagrangian.knapsack import Loads
-from worker.solvers.reliable_supply.search.lagrangian.subgradient import (
-    BOUND,
-    STEP,
-    WORK,
-    Climb,
-    Sites,
-    ascend,
-)
+from worker.solvers.reliable_supply.search.lagrangian.subgradient import Aims, Sites, ascend
+from worker.solvers.reliable_supply.search.lagrangian.volume import BOUND, STEP, WORK, Climb
 from worker.solvers.reliable_supply.search.lanes import CLOSED, FREE, OPEN, Lanes, States, narrowed
 from worker.solvers.reliable_supply.search.location import ROOM
 from worker.solvers.toolkit.arrays import Floats
 
 _WORK_BETWEEN_CHECKS = 5e7
+_FRESH_STEP = 0.05
 
 
 class Relaxation:
@@ -59,13 +54,25 @@ class Relaxation:
             now = min(now, math.ceil(_WORK_BETWEEN_CHECKS / self._work_a_round))
             typical = self.prices.mean() or best.cutoff / len(self.prices)
             aims = self._target(), float(best.cutoff), now, patience
-            scale = self.prices + 0.2 * typical
-            ascend(self.lanes, self.sites, self._loads, self._climb, scale, aims)
+            self._rounds(self.prices + 0.2 * typical, aims)
             best.work += marks[WORK]
             self._work_a_round, marks[WORK] = marks[WORK] / now, 0
             rounds -= now
             if best.control.should_stop():
                 return
+
+    def start_from(self, prices: Floats, openness: Floats) -> None:
+        """Before the first ascent, for prices that are nearly the best."""
+        self.prices[:], self._climb.marks[STEP] = prices, _FRESH_STEP
+        self.ascend(1, 1)
+        self.openness[:] = openness
+
+    def refresh(self) -> None:
+        """Lengthen the steps again, for a further ascent."""
+        self._climb.marks[STEP] = max(self.step, _FRESH_STEP)
+
+    def _rounds(self, scale: Floats, aims: Aims) -> None:
+        ascend(self.lanes, self.sites, self._loads, self._climb, scale, aims)
 
     def _target(self) -> float:
         """A little above the best plan; without one, well above the bound."""
@@ -87,6 +94,12 @@ class Relaxation:
         opening = np.where(outside, self.worth - leaving, 0.0)
         return opening, np.where(inside, entering - self.worth, 0.0)
 
+    def toll(self) -> float:
+        """What one more site would save, where their number is at its limit."""
+        inside = self.chosen & (self.state == FREE)
+        binds = self.chosen.sum() >= self.sites.most and inside.any()
+        return max(-float(self.worth[inside].max()), 0.0) if binds else 0.0
+
     def fixed_state(self, cutoff: float) -> States:
         """Every plan below the cutoff has these sites open, and these closed."""
         state = self.state.copy()
@@ -101,10 +114,10 @@ class Relaxation:
             return np.full(len(self.state), np.inf)
         return cutoff - self.bound - self.penalties()[0]
 
-    def narrowed(self, state: States) -> "Relaxation":
+    def narrowed(self, state: States, lanes: Lanes | None = None) -> "Relaxation":
         """The relaxation of a part of this one, without the lanes that are ruled out."""
-        best = self.best
+        best, lanes = self.best, lanes or self.lanes
+        best.work += len(lanes.site)
         allowance = self.allowance(best.cutoff)
-        lanes = narrowed(self.lanes, state, self.prices, allowance, best.location.capacitated)
-        best.work += len(self.lanes.site)
+        lanes = narrowed(lanes, state, self.prices, allowance, best.location.capacitated)
         return Relaxation(best, lanes, state, self.prices)

@@ -4,9 +4,6 @@ With a price λ[j] in place of "customer j is served once", the sites come apart
 
     worth[i] = fixed[i] − the most Σ_j (λ[j] − cost[j,i]) · y[j] that fits site i
     bound    = Σ_j λ[j] + the least Σ worth[i] over an allowed number of sites
-
-The prices rise by the volume algorithm (Barahona and Anbil, "The Volume Algorithm: Producing
-Primal Solutions with a Subgradient Method"), which also tells how far each site is open.
 """
 
 from typing import NamedTuple
@@ -14,12 +11,20 @@ from typing import NamedTuple
 import numpy as np
 
 from worker.solvers.reliable_supply.search.lagrangian.knapsack import Lists, Loads, pack
+from worker.solvers.reliable_supply.search.lagrangian.volume import (
+    BOUND,
+    WORK,
+    Climb,
+    step_back,
+    step_out,
+)
 from worker.solvers.reliable_supply.search.lanes import FREE, OPEN, Lanes, States
 from worker.solvers.toolkit.arrays import Bools, Floats, Ints
 from worker.solvers.toolkit.kernels import any_int, kernel
 from worker.solvers.toolkit.knapsack import fill
 
-BOUND, STEP, FAILURES, WORK = range(4)
+Aims = tuple[float, float, int, int]
+"""The target, the cutoff, the rounds and the patience."""
 
 
 class Sites(NamedTuple):
@@ -32,20 +37,8 @@ class Sites(NamedTuple):
     """Where each site's customers go in a list by site. Empty without capacities."""
 
 
-class Climb(NamedTuple):
-    """The best prices so far, and what goes with them."""
-
-    prices: Floats
-    worth: Floats
-    chosen: Bools
-    direction: Floats
-    openness: Floats
-    marks: Floats
-    """BOUND, STEP, FAILURES and WORK."""
-
-
 @kernel
-def _choose(worth: Floats, sites: Sites, chosen: Bools) -> float:
+def choose(worth: Floats, sites: Sites, chosen: Bools) -> float:
     """The allowed set of sites of least worth."""
     key, ones = np.empty(len(worth)), np.empty(len(worth))
     free = opened = wanted = any_int(0)
@@ -80,7 +73,7 @@ def _relax(
             worth[site[k]] += cost[k] - price
             k += np.uint64(1)
         unserved[j] = k - start[j]
-    total = _choose(worth, sites, chosen)
+    total = choose(worth, sites, chosen)
     for j in range(len(prices)):
         served = 0
         for lane in range(np.uint64(start[j]), np.uint64(start[j] + unserved[j])):
@@ -125,7 +118,7 @@ def _relax_with_capacities(
             gain = pack(lists, first, ends[i], loads, sites.capacity[i])
             scanned += (10 if loads.split else 30) * (ends[i] - first)
         worth[i] -= gain
-    total = _choose(worth, sites, chosen)
+    total = choose(worth, sites, chosen)
     for i in range(len(worth)):
         if chosen[i]:
             for slot in range(sites.slots[i], ends[i]):
@@ -140,28 +133,16 @@ def ascend(
     loads: Loads,
     climb: Climb,
     scale: Floats,
-    aims: tuple[float, float, int, int],
+    aims: Aims,
 ) -> None:
-    """Raise the bound toward the target, until the cutoff or for so many rounds.
-
-    `scale` is each price's size of step. After `patience` rounds with no gain, steps shorten.
-    """
+    """Raise the bound toward the target, until the cutoff or for so many rounds."""
     target, cutoff, rounds, patience = aims
-    best, best_worth, best_chosen, direction, openness, marks = climb
-    n, m, size = len(best), len(openness), len(lanes.site) if len(sites.slots) else 0
+    n, m, size = len(scale), len(sites.fixed), len(lanes.site) if len(sites.slots) else 0
     ends, pile = np.empty(m, np.int64), np.empty((2, n))
     lists = np.empty(size), np.empty(size, np.int64), np.empty(size), ends, pile
     prices, unserved, worth, chosen = np.empty(n), np.empty(n), np.empty(m), np.empty(m, np.bool_)
     for _ in range(rounds):
-        fresh = marks[BOUND] == -np.inf
-        length = _length(direction, scale, best, lanes.fallback)
-        step = (
-            0.0 if fresh else marks[STEP] * (target - marks[BOUND]) / max(length, 1e-6 * scale[0])
-        )
-        bound = 0.0
-        for j in range(n):
-            prices[j] = min(max(best[j] + step * scale[j] * direction[j], 0.0), lanes.fallback[j])
-            bound += prices[j]
+        step_out(climb, scale, lanes.fallback, target, prices)
         for i in range(m):
             worth[i] = sites.fixed[i]
         if len(sites.slots):
@@ -170,58 +151,8 @@ def ascend(
             )
         else:
             found = _relax(lanes, sites, prices, worth, chosen, unserved)
-        # Less what rounding may have added, which matters when prices dwarf the bound.
-        bound += found[0] - 1e-14 * bound
-        marks[WORK] += found[1] + 12 * (n + m)
-        blend, agrees = _turn(direction, unserved, scale, prices, lanes.fallback, fresh)
-        for i in range(m):
-            openness[i] += blend * (chosen[i] - openness[i])
-        if bound > marks[BOUND]:
-            marks[BOUND], marks[FAILURES] = bound, 0
-            if agrees and not fresh:
-                marks[STEP] = min(marks[STEP] * 1.2, 2.0)
-            for j in range(n):
-                best[j] = prices[j]
-            for i in range(m):
-                best_worth[i], best_chosen[i] = worth[i], chosen[i]
-        else:
-            marks[FAILURES] += 1
-            if marks[FAILURES] >= patience:
-                marks[STEP], marks[FAILURES] = marks[STEP] * 0.6, 0
-        if marks[BOUND] >= cutoff:
+        trial = prices, unserved, worth, chosen
+        step_back(climb, scale, lanes.fallback, patience, trial, found[0])
+        climb.marks[WORK] += found[1]
+        if climb.marks[BOUND] >= cutoff:
             return
-
-
-@kernel
-def _length(direction: Floats, scale: Floats, prices: Floats, fallback: Floats) -> float:
-    total = 0.0
-    for j in range(len(direction)):
-        if direction[j] < 0 or prices[j] < fallback[j]:
-            total += scale[j] * direction[j] ** 2
-    return total
-
-
-@kernel
-def _turn(
-    direction: Floats,
-    unserved: Floats,
-    scale: Floats,
-    prices: Floats,
-    fallback: Floats,
-    fresh: bool,
-) -> tuple[float, bool]:
-    """Blend the subgradient into the direction, by the share that makes it shortest."""
-    old = new = both = 0.0
-    for j in range(len(direction)):
-        if unserved[j] > 0 and prices[j] >= fallback[j]:
-            unserved[j] = 0.0
-        old += scale[j] * direction[j] ** 2
-        new += scale[j] * unserved[j] ** 2
-        both += scale[j] * direction[j] * unserved[j]
-    apart = old + new - 2 * both
-    blend = min(max((old - both) / apart, 0.02), 0.2) if apart > 0 else 0.2
-    if fresh or new == 0:
-        blend = 1.0
-    for j in range(len(direction)):
-        direction[j] += blend * (unserved[j] - direction[j])
-    return blend, both >= 0

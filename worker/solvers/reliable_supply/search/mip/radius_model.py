@@ -26,7 +26,7 @@ def level_starts(lanes: Lanes) -> Bools:
     return starts[:-1]
 
 
-def solve_levels(planner: Planner, rest: Relaxation, nodes: int | None = None) -> bool:
+def solve_levels(planner: Planner, rest: Relaxation) -> bool:
     """Search what the relaxation leaves. Whether no plan below the cutoff is left."""
     best, location, lanes, state = planner.best, planner.location, rest.lanes, rest.state
     if rest.bound >= best.cutoff:
@@ -55,4 +55,4 @@ def solve_levels(planner: Planner, rest: Relaxation, nodes: int | None = None) -
     def take(values: Floats) -> None:
         planner.assign(values[:m] > 0.5)
 
-    return branch(best, program, take, True, nodes).status != "unfinished"
+    return branch(best, program, take, True).status != "unfinished"
