@@ -11,7 +11,8 @@ x-sitewright: &sitewright
     - path: .env
       required: false
   environment:
-    SITEWRIGHT_DATABASE_URL: postgresql://sitewright:${POSTGRES_PASSWORD:-sitewright}@postgres:5432/sitewright
+    SITEWRIGHT_DATABASE_URL: postgresql://sitewright@postgres:5432/sitewright
+    PGPASSWORD: ${POSTGRES_PASSWORD:-sitewright}  # not in the URL, where some characters would need escaping
     SITEWRIGHT_BROKER_URL: redis://redis:6379/0
   depends_on:
     postgres:

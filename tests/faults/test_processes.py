@@ -25,13 +25,18 @@ def _lone_worker(service):
 
 def test_a_killed_workers_job_is_taken_up_by_another(trial):
     worker = _lone_worker(trial.service)
-    job_id, _ = trial.mid_solve(), trial.small()
+    job_id, behind = trial.mid_solve(), trial.small()
     members = family(worker)
     worker.kill()
     until(lambda: not living(members), 10)
+    until(lambda: trial.api.job(job_id)["status"] == "queued")
+    saved = trial.api.read(f"/v1/jobs/{job_id}/best")["objective"]
     trial.service.start_worker()
     job = trial.api.finished(job_id)
     assert (job["status"], job["attempts"]) == ("succeeded", 2)
+    assert job["started_at"] < trial.api.finished(behind)["started_at"]
+    found = (point["objective"] for point in trial.api.result(job_id)["history"])
+    assert next(filter(None, found)) <= saved * (1 + 1e-9)
     assert trial.each_job_ended_once_and_rightly()
 
 

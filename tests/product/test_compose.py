@@ -24,27 +24,30 @@ def test_only_the_api_is_published_and_only_on_loopback():
 
 def test_its_commands_and_settings_solve_a_job(postgresql, tmp_path):
     service = Deployment(tmp_path, postgresql)
+    password = "p@ss:w/rd #1%40?"
     here = {
-        "postgres:5432/sitewright": service.settings["database_url"].partition("@")[2],
+        "postgresql://sitewright@postgres:5432/sitewright": postgresql.demand_password(
+            service.settings["database_url"], password
+        ),
+        "${POSTGRES_PASSWORD:-sitewright}": password,
         "redis:6379": f"127.0.0.1:{service.redis.port}",
         "0.0.0.0": "127.0.0.1",
         "8000": str(service.port),
     }
 
     def local(word):
-        word = re.sub(r"\$\{\w+:-(\w*)}", r"\1", word)
         return re.sub("|".join(map(re.escape, here)), lambda found: here[found[0]], word)
 
     def healthy(name):
         _, _, *arguments = map(local, SERVICES[name]["healthcheck"]["test"])
-        settings = environment(**service.settings)
+        settings = environment() | service.variables
         run = subprocess.run([sys.executable, *arguments], env=settings, capture_output=True)
         return run.returncode == 0
 
     try:
         for name in ("api", "worker", "worker"):
             given = SERVICES[name]["environment"].items()
-            service.settings = {key.removeprefix("SITEWRIGHT_"): local(v) for key, v in given}
+            service.settings, service.variables = {}, {key: local(value) for key, value in given}
             service.spawn(*map(local, SERVICES[name]["command"][1:]))
         until(lambda: healthy("api") and healthy("worker"), pause=0.5)
         assert service.client.solve(small_job())["objective"] == SMALL_OPTIMUM

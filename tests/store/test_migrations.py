@@ -1,39 +1,22 @@
 import subprocess
 
-import pytest
 import sqlalchemy as sa
 from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
 
-from app.settings import Settings
-from app.store.database import Database
-from app.store.migrate import migrate
 from app.store.tables import FORMAT, RECIPE_FORMAT, metadata
 from tests.support.deployment import COMMAND, environment
 from tests.support.jobs import small_job
 from tests.support.processes import free_port, until
 
 
-@pytest.fixture(params=["sqlite", "postgresql"])
-def url(request, tmp_path):
-    if request.param == "sqlite":
-        return f"sqlite:///{tmp_path}/new folder/a.db"
-    return request.getfixturevalue("postgresql").new_database()
-
-
-def _migrated(url):
-    migrate(database := Database(Settings(database_url=url).database))
-    return database
-
-
-def test_the_migrations_make_the_tables_that_the_code_expects(url):
-    with _migrated(url).write() as connection:
+def test_the_migrations_make_the_tables_that_the_code_expects(database):
+    with database.write() as connection:
         context = MigrationContext.configure(connection, opts={"compare_type": True})
         assert compare_metadata(context, metadata) == []
 
 
-def test_a_database_from_a_newer_release_is_refused_untouched(url):
-    database = _migrated(url)
+def test_a_database_from_a_newer_release_is_refused_untouched(url, database):
     with database.write() as connection:
         connection.exec_driver_sql("UPDATE alembic_version SET version_num = '9999'")
     run = subprocess.run(

@@ -36,6 +36,11 @@ class Client(httpx.Client):
             pass
         return job
 
+    def finished_study(self, study_id):
+        while (study := self.read(f"/v1/studies/{study_id}", wait=60))["status"] in UNFINISHED:
+            pass
+        return study
+
     def result(self, job_id):
         self.finished(job_id)
         return self.read(f"/v1/jobs/{job_id}/result")

@@ -11,7 +11,7 @@ import sqlalchemy as sa
 
 from app.settings import Settings
 from tests.support.client import Client
-from tests.support.processes import family, free_port, signal_all, until
+from tests.support.processes import command_line, family, free_port, living, signal_all, until
 from tests.support.servers import Redis
 
 COMMAND = Path(sys.executable).with_name("sitewright")
@@ -29,14 +29,12 @@ class Deployment:
     def __init__(self, folder, postgresql=None, *, solvers=1, command=(COMMAND,), **settings):
         self.folder, self.postgresql, self.solvers = Path(folder), postgresql, solvers
         self.folder.mkdir(parents=True, exist_ok=True)
-        self.command = list(command)
+        self.command, self.variables = list(command), {}
         self.settings = {"data_dir": self.folder / "data", **settings}
         self.redis = postgresql and Redis()
         if postgresql:
-            self.settings |= {
-                "database_url": postgresql.new_database(),
-                "broker_url": self.redis.url,
-            }
+            own = {"database_url": postgresql.new_database(), "broker_url": self.redis.url}
+            self.settings = own | self.settings
         self.port = free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         self.client = Client(self.url)
@@ -67,7 +65,7 @@ class Deployment:
         with (self.folder / "log").open("a") as log:
             process = subprocess.Popen(
                 [*self.command, *map(str, arguments)],
-                env=environment(**self.settings),
+                env=environment(**self.settings) | self.variables,
                 cwd=self.folder,
                 stdout=log,
                 stderr=log,
@@ -88,7 +86,10 @@ class Deployment:
 
     def solver_processes(self):
         members = [member for process in (self.api, *self.workers) for member in family(process)]
-        return [m for m in members if m.status() != "zombie" and "worker.child" in m.cmdline()]
+        return [member for member in living(members) if "worker.child" in command_line(member)]
+
+    def metric(self, name):
+        return float(self.client.get("/metrics").text.split(f"\n{name} ")[1].split()[0])
 
     def stop(self):
         """As an operator would."""

@@ -9,6 +9,7 @@ import tempfile
 from pathlib import Path
 
 import psycopg
+import psycopg.sql
 import redis
 
 from tests.support.processes import family, free_port, until
@@ -48,6 +49,18 @@ class PostgreSQL:
             connection.execute(f"CREATE DATABASE {name}")
         return self.url(name)
 
+    def demand_password(self, database, password):
+        """The URL, without the password, of a new role that owns the database and must give it."""
+        name = database.rpartition("/")[2]
+        with psycopg.connect(self.url(), autocommit=True) as connection:
+            secret = psycopg.sql.quote(password)
+            connection.execute(f"CREATE ROLE {name} LOGIN PASSWORD {secret}")
+            connection.execute(f"ALTER DATABASE {name} OWNER TO {name}")
+            rules = self._folder / "pg_hba.conf"
+            rules.write_text(f"host all {name} 127.0.0.1/32 scram-sha-256\n{rules.read_text()}")
+            connection.execute("SELECT pg_reload_conf()")
+        return database.replace("//sitewright@", f"//{name}@")
+
     def start(self):
         options = ["-D", self._folder, "-h", "127.0.0.1", "-p", str(self.port), "-k", ""]
         self.process = subprocess.Popen([postgresql_programs() / "postgres", *options], **self._as)
@@ -75,14 +88,14 @@ class PostgreSQL:
 
 
 class Redis:
-    def __init__(self):
-        self.port = free_port()
+    def __init__(self, *options):
+        self.port, self._options = free_port(), list(map(str, options))
         self.url = f"redis://127.0.0.1:{self.port}/0"
         self.client = redis.Redis(host="127.0.0.1", port=self.port, retry=None)
         self.start()
 
     def start(self):
-        options = ["--bind", "127.0.0.1", "--port", str(self.port), "--save", ""]
+        options = ["--bind", "127.0.0.1", "--port", str(self.port), "--save", "", *self._options]
         self.process = subprocess.Popen(["redis-server", *options], stdout=subprocess.DEVNULL)
         until(self._answers)
 
