@@ -22,12 +22,12 @@ from worker.solvers.competitive_coverage.customers_choice.packing_proof import E
 from worker.solvers.competitive_coverage.customers_choice.response import thorough
 from worker.solvers.competitive_coverage.evaluate import evaluate
 from worker.solvers.competitive_coverage.lagrangian.level_choice import best_levels
-from worker.solvers.competitive_coverage.lagrangian.relaxation import LIMITS
-from worker.solvers.competitive_coverage.methods.exact.branch_and_bound import Search
+from worker.solvers.competitive_coverage.lagrangian.region import LIMITS
+from worker.solvers.competitive_coverage.methods.exact import exact
 from worker.solvers.competitive_coverage.methods.genetic import genetic
 from worker.solvers.competitive_coverage.methods.incumbent import Record
 from worker.solvers.competitive_coverage.problem import Problem, build
-from worker.solvers.competitive_coverage.reasons import broken_limits, least_plan
+from worker.solvers.competitive_coverage.reasons import broken_limits, least_plan, ruinous_lanes
 from worker.solvers.competitive_coverage.scenarios import (
     Scenarios,
     for_search,
@@ -86,8 +86,7 @@ def solve(
     if method == "genetic":
         genetic(record, least, start, options)
     else:
-        search = Search(record, least, options.gap, proves=not scenarios.sampled)
-        bound = search.run()
+        bound = exact(record, least, options.gap)
     if not scenarios.sampled and (record.final or control.should_stop()):
         answer = record.answer()
     else:
@@ -95,10 +94,12 @@ def solve(
     if scenarios.sampled:
         answer = record.answer() if _barely_validated(answer, control) else answer
     elif bound is not None:
-        answer = _with_bound(answer, bound, search.noise)
+        # The search and the evaluator add up the same profit in another order.
+        agreed = bound == record.profit and record.final
+        answer = replace(answer, bound=answer.objective if agreed else bound)
     if not record.levels.any():
         answer = replace(answer, warnings=[_build_nothing(proved=answer.bound == 0)])
-    return answer
+    return replace(answer, warnings=[*answer.warnings, *ruinous_lanes(problem, record.market)])
 
 
 def _report(
@@ -119,14 +120,6 @@ def _barely_validated(answer: Answer, control: Control) -> bool:
     assert isinstance(answer.solution, Solution)
     validation = answer.solution.validation
     return validation is None or (validation.samples < _FEW_SAMPLES and control.should_stop())
-
-
-def _with_bound(answer: Answer, bound: float, noise: float) -> Answer:
-    """A bound that passes the profit by a rounding error alone is the profit."""
-    profit = answer.objective
-    assert profit is not None
-    settled = bound <= profit + noise + 1e-12 * abs(profit)
-    return replace(answer, bound=profit if settled else bound)
 
 
 def _build_nothing(*, proved: bool) -> Notice:

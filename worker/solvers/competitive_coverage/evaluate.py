@@ -10,16 +10,13 @@ from app.schemas.competitive_coverage.solution import Plant, Sales, Shipment, Va
 from app.schemas.results import Notice, amount
 from worker.solvers.competitive_coverage.customers_choice.market import market_of
 from worker.solvers.competitive_coverage.customers_choice.packing_proof import Effort
-from worker.solvers.competitive_coverage.customers_choice.response import Response, respond
+from worker.solvers.competitive_coverage.customers_choice.response import CRUMB, Response, respond
 from worker.solvers.competitive_coverage.problem import Problem
 from worker.solvers.competitive_coverage.reasons import broken_limits
 from worker.solvers.competitive_coverage.scenarios import Scenarios
 from worker.solvers.toolkit.answer import Answer
 from worker.solvers.toolkit.arrays import Floats, Ints
 from worker.solvers.toolkit.sampling.intervals import Estimate
-
-_CRUMB = 1e-11
-"""A smaller share of a customer's demand or a plant's capacity is a rounding error."""
 
 
 class _Tally:
@@ -88,7 +85,6 @@ def evaluate(
 def _solution(tally: _Tally) -> Solution:
     problem, sites, capacity = tally.problem, tally.sites, tally.capacity
     quantity, demand = tally.quantity / tally.weight, tally.demand / tally.weight
-    quantity[quantity <= _CRUMB * np.minimum.outer(demand, capacity)] = 0
     served, revenue = quantity.sum(axis=0), tally.revenue / tally.weight
     transport = (quantity * np.where(quantity > 0, problem.transport[sites].T, 0.0)).sum(axis=0)
     production = problem.unit_cost[sites] * (served if problem.to_order else capacity)
@@ -124,7 +120,7 @@ def _sales(tally: _Tally, demand: Floats, served: Floats) -> list[Sales]:
     problem, most = tally.problem, tally.most / tally.weight
     reached = np.isfinite(problem.transport[tally.sites]).any(axis=0)
     losses = np.array([(demand - most) * reached, demand * ~reached, most - served])
-    losses[losses <= _CRUMB * demand] = 0
+    losses[losses <= CRUMB * demand] = 0
     # On a tie, capacity is named: that is the loss which a larger plant would win back.
     causes = np.array(["capacity", "reach", "rival"], dtype=object)[losses[::-1].argmax(axis=0)]
     causes[~losses.any(axis=0)] = None

@@ -1,11 +1,15 @@
-"""The limits that a plan breaks, and the least plan that the forced-open sites allow."""
+"""The limits that a plan breaks, lanes to warn of, and the least plan that the statuses allow."""
 
 import numpy as np
 
 from app.schemas.results import Notice, amount, listed
+from worker.solvers.competitive_coverage.customers_choice.market import Market
 from worker.solvers.competitive_coverage.problem import Problem
 from worker.solvers.toolkit.arrays import Ints
 from worker.solvers.toolkit.wording import against_status, ids_of
+
+_RUINOUS = 1000
+"""A lane that loses so many times the best margin is hardly a real one."""
 
 
 def broken_limits(problem: Problem, levels: Ints, subject: str = "The plan needs") -> list[Notice]:
@@ -28,6 +32,20 @@ def broken_limits(problem: Problem, levels: Ints, subject: str = "The plan needs
             reasons.append(Notice(code=field, message=message, ids=ids))
     sites, allowed = [site.id for site in instance.sites], problem.allowed
     return reasons + against_status(sites, levels > 0, ~allowed[:, 0], ~allowed[:, 1])
+
+
+def ruinous_lanes(problem: Problem, market: Market) -> list[Notice]:
+    """A cost that was written for "forbidden" does not keep a customer away."""
+    offers = np.flatnonzero(market.margin < -_RUINOUS * market.margin.max(initial=0))
+    if not len(offers) or market.margin.max() <= 0:
+        return []
+    ids = ids_of(problem.instance.customers, np.unique(market.part[offers] // 2))
+    message = (
+        f"Some lanes to {listed(ids)} lose up to {amount(-market.margin.min())} a unit. Customers "
+        "use a lane whatever it costs you, so the plan avoids those sites or keeps them sold out. "
+        "To forbid a lane, leave its cost empty."
+    )
+    return [Notice(code="ruinous_lanes", message=message, ids=ids, severity="check")]
 
 
 def least_plan(problem: Problem) -> Ints:

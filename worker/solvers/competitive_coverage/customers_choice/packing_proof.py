@@ -44,10 +44,23 @@ class Effort:
     control: Control = field(default_factory=Control)
     floor: float = -np.inf
     """It is enough to show that the best packing earns no more than this."""
+    nodes: int = 0
+    """For HiGHS, where the steps do not suffice."""
 
 
 def prove(packing: Packing, start: Ints, effort: Effort) -> tuple[Ints, Finding]:
     """The best packing, or `start` with what could be shown about the best one."""
+    choice, finding = _by_trying_all(packing, start, effort)
+    if finding == "unknown" and effort.nodes:
+        # Few jobs come here, and HiGHS is slow to import.
+        from worker.solvers.competitive_coverage.customers_choice.packing_mip import best_packing
+
+        if (best := best_packing(packing, start, effort.nodes, effort.control)) is not None:
+            return best, "best"
+    return choice, finding
+
+
+def _by_trying_all(packing: Packing, start: Ints, effort: Effort) -> tuple[Ints, Finding]:
     if len(start) > _MOST_CUSTOMERS:
         return start, "unknown"
     search = _Search(packing, start, effort)

@@ -15,6 +15,8 @@ from worker.solvers.competitive_coverage.problem import SLACK
 from worker.solvers.toolkit.arrays import Floats, Ints
 from worker.solvers.toolkit.flow.transportation import transport
 
+CRUMB = 1e-11
+"""A smaller share of a customer's demand or a plant's capacity is a rounding error."""
 QUICK = 20_000
 """The steps that a proof under `whole` may take for each plan that a search tries."""
 
@@ -45,8 +47,12 @@ def respond(market: Market, s: int, sites: Ints, capacity: Floats, effort: Effor
     wanted = market.size[s] * (margin[:, :-1] > -np.inf).any(axis=1)
     if market.whole:
         return _whole(margin, wanted, capacity, effort)
-    flow = transport(-margin, wanted, np.append(capacity, np.inf), last_resort=True).flow
+    room = np.append(capacity, np.inf)
+    flow = transport(-margin, wanted, room, last_resort=True).flow
     used = flow.ravel().nonzero()[0]
+    part, plant = np.divmod(used, len(room))
+    # On a lane that costs 1e15, even a crumb would show in the profit.
+    flow.put(used[flow.take(used) <= CRUMB * np.minimum(wanted[part], room[plant])], 0)
     earned = float(flow.take(used) @ margin.take(used))
     return Response(flow[::2, :-1] + flow[1::2, :-1], earned, wanted[::2] + wanted[1::2])
 

@@ -15,6 +15,7 @@ duties it is the single-level bound. Any prices ≥ 0 give a true bound.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -22,19 +23,13 @@ from worker.solvers.competitive_coverage.customers_choice.market import Market
 from worker.solvers.competitive_coverage.lagrangian import subproblems
 from worker.solvers.competitive_coverage.lagrangian.level_choice import best_levels
 from worker.solvers.competitive_coverage.lagrangian.loads import LOAD
+from worker.solvers.competitive_coverage.lagrangian.region import LIMITS, Region
+from worker.solvers.competitive_coverage.lagrangian.tightening import best_margins, least_losses, slots
 from worker.solvers.competitive_coverage.problem import Problem
-from worker.solvers.toolkit.arrays import Bools, Floats, Ints
+from worker.solvers.toolkit.arrays import Bools, Floats, Ints, sums_by
 
-LIMITS = 5
-"""At most so much money, capacity and plants; at least so much capacity and so many plants."""
-
-
-@dataclass(frozen=True)
-class Region:
-    """A set of plans: the levels left to each site, and the `LIMITS` that their sums obey."""
-
-    allowed: Bools
-    limits: Floats
+_ORDINARY = 2
+"""Prices up to so many best margins take steps of one length, and higher ones longer steps."""
 
 
 @dataclass(frozen=True)
@@ -50,14 +45,14 @@ class Priced:
 
 class Relaxation:
     def __init__(self, problem: Problem, market: Market) -> None:
-        self._market, self._cost, self._capacity = market, problem.plant_cost, problem.capacity
+        self.market, self._cost, self._capacity = market, problem.plant_cost, problem.capacity
         self.usage = np.concatenate([problem.usage, -problem.usage[1:]])
         """Limits × sites × levels."""
         self.everything = Region(problem.allowed, np.append(problem.limits, [0.0, 0.0]))
         (scenarios, parts), (sites, levels) = market.size.shape, problem.allowed.shape
         sales = min(self._capacity[1:].mean(), market.chance @ market.size.sum(axis=1)) or 1.0
         self.margin = float(market.margin.max(initial=0.0))
-        self.noise = 1e-12 * sites * sales * self.margin
+        self.noise = 1e-13 * sites * sales * self.margin
         """Bounds and profits that differ by less may be equal but for rounding."""
         # A limit is measured in typical plants and weighs one's sales, so all prices move alike.
         typical = np.median(np.abs(self.usage[:, :, 1:]), axis=(1, 2))
@@ -71,40 +66,62 @@ class Relaxation:
         self._spare = _largest_offers(market) if market.whole else np.zeros((scenarios, sites))
         self._charge, self._met = np.empty((scenarios, 2, parts)), np.empty(parts)
         self._loads = np.zeros((scenarios, sites, 2, levels), LOAD)
+        self._none_sold_out = np.zeros((scenarios, sites), dtype=bool)
         self._pile = np.empty((2, parts + 1))
 
     def first_prices(self) -> Floats:
         """Each part at its best margin after a full plant's costs, where no plant gains."""
-        market, prices = self._market, np.zeros(self._market.size.shape)
+        market = self.market
         unit_cost = (self._cost[:, 1:] / self._capacity[1:]).min(axis=1)
-        for row, start in zip(prices, market.start, strict=True):
-            offers = slice(start[0], start[-1])
-            net = market.margin[offers] - np.repeat(unit_cost, np.diff(start))
-            np.maximum.at(row, market.part[offers], net)
+        paid = np.repeat(np.tile(unit_cost, len(market.start)), np.diff(market.start).ravel())
+        prices = best_margins(market, market.margin - paid).clip(min=0)
         if market.whole:
             prices[:, 1::2] = np.maximum(prices[:, 1::2], prices[:, ::2] / 2)
             prices[:, ::2] = 0
         return np.append(np.zeros(LIMITS), prices)
 
     def with_duties(self, prices: Floats) -> Floats:
-        """The same prices, followed by a 0 for each duty."""
-        market = self._market
-        s = np.repeat(np.arange(len(market.chance)), market.start[:, -1] - market.start[:, 0])
-        duties = market.size[s, market.part] * market.chance[s]
-        self.mass = np.append(self.mass[: self._plain], duties)
-        return np.append(prices, np.zeros(len(duties)))
+        """The same prices, followed by a 0 for each duty if they have none."""
+        return np.append(prices, np.zeros(self._plain + len(self.market.part) - len(prices)))
+
+    def metric(self, region: Region, prices: Floats) -> tuple[Floats, Floats]:
+        """For each price: the bound's slope over its excess, and the length of its steps.
+
+        A duty to sell at a great loss needs a price of that size, far above all the others.
+        """
+        if len(prices) == self._plain:
+            return self.mass, np.ones(self._plain)
+        slot, mass, loss = self._duties
+        owed = prices[LIMITS : self._plain] + sums_by(slot, prices[self._plain :], len(loss)) + loss
+        owed[region.served] -= loss[region.served]
+        stretch = np.maximum(owed / (_ORDINARY * self.margin or 1.0), 1.0)
+        if self.market.whole:  # a customer's two parts have one price
+            stretch = stretch.reshape(-1, 2).max(axis=1).repeat(2)
+        return mass, np.concatenate([np.ones(LIMITS), stretch, stretch[slot]])
+
+    @cached_property
+    def _duties(self) -> tuple[Ints, Floats, Floats]:
+        """Each one's part, the masses of all prices, and each part's least loss."""
+        slot = slots(self.market)
+        return slot, np.append(self.mass, self.mass[LIMITS:][slot]), least_losses(self.market)
 
     def at(self, region: Region, prices: Floats, excess: Floats | None = None) -> Priced:
         """The bound at these prices; `excess` is filled with how far each constraint is broken."""
-        market, plain, allowed = self._market, self._plain, region.allowed
+        market, plain, allowed = self.market, self._plain, region.allowed
         offers = market.start, market.part, market.margin
         price, duties = prices[LIMITS:plain].reshape(market.size.shape), prices[plain:]
         subproblems.find_charges(*offers[:2], market.whole, price, duties, self._charge)
+        owed = 0.0
+        for slot in region.served:  # a reward for selling it, paid back in full, changes no profit
+            reward, (s, part) = self._duties[2][slot] + self.margin, divmod(slot, price.shape[1])
+            self._charge[s, :, part] -= reward
+            owed += reward * self.mass[LIMITS + slot]
+        sold_out = self._none_sold_out if region.sold_out is None else region.sold_out
         limit_prices, limits = prices[:LIMITS] * self.mass[0], region.limits / self._unit
         cost = self._cost + (limit_prices @ self._scaled).reshape(allowed.shape)
         worth = np.where(allowed, -cost, -np.inf)
         subproblems.add_sales(
-            *(*offers, market.size, market.chance, self._charge, duties, allowed),
+            *(*offers, market.size, market.chance, self._charge, duties, allowed, sold_out),
             np.flatnonzero(allowed[:, 1:].any(axis=1)),
             *(self._capacity[1], self._spare, self._pile, self._loads, worth),
         )
@@ -113,10 +130,11 @@ class Relaxation:
         if excess is not None:
             excess[:LIMITS] = self._scaled.take(chosen, axis=1).sum(axis=1) - limits
             subproblems.find_excess(
-                *(*offers, market.whole, self._charge, self._loads, levels, self._met),
+                *(*offers, market.size, market.whole, self._capacity[1]),
+                *(self._charge, self._loads, levels, self._met),
                 *(excess[LIMITS:plain].reshape(price.shape), excess[plain:]),
             )
-        paid = limit_prices @ limits + price.ravel() @ self.mass[LIMITS:plain]
+        paid = limit_prices @ limits + price.ravel() @ self.mass[LIMITS:plain] - owed
         return Priced(float(paid + worth.take(chosen).sum()), float(paid), worth, levels)
 
     def shifted(self, prices: Floats, amount: float) -> Floats:

@@ -7,7 +7,8 @@ The same average of the sites' choices approaches a fractional plan, which guide
 
 import numpy as np
 
-from worker.solvers.competitive_coverage.lagrangian.relaxation import Region, Relaxation
+from worker.solvers.competitive_coverage.lagrangian.region import Region
+from worker.solvers.competitive_coverage.lagrangian.relaxation import Relaxation
 from worker.solvers.toolkit.arrays import Floats
 from worker.solvers.toolkit.control import Control
 from worker.solvers.toolkit.kernels import kernel
@@ -61,13 +62,14 @@ class Descent:
 
     def run(self, steps: int, goal: float, control: Control) -> None:
         """Take so many steps, or fewer if the bound reaches `goal`."""
-        mass = self._relaxation.mass
+        mass, stretch = self._relaxation.metric(self.region, self.prices)
+        mass = mass * stretch
         self._shift(goal, control)
         for _ in range(steps):
             if self.bound <= goal or control.should_stop():
                 return
             fall = self._pace * (self.bound - goal + _OVERSHOOT * abs(self.bound))
-            _step(self.prices, self._average, mass, fall, self._trial)
+            _step(self.prices, self._average, mass, stretch, fall, self._trial)
             found = self._relaxation.at(self.region, self._trial, self._excess)
             share, agrees = _blend(self.prices, self._average, self._excess, mass)
             self.mix *= 1 - share
@@ -83,7 +85,7 @@ class Descent:
 
 
 @kernel
-def _step(prices: Floats, direction: Floats, mass: Floats, fall: float, trial: Floats) -> None:
+def _step(prices: Floats, direction: Floats, mass: Floats, stretch: Floats, fall: float, trial: Floats) -> None:
     """Polyak's step: the prices at which the bound would drop by `fall` if it were linear."""
     norm, total = 0.0, 0.0
     for r in range(len(prices)):
@@ -92,7 +94,7 @@ def _step(prices: Floats, direction: Floats, mass: Floats, fall: float, trial: F
     # A direction of rounding errors alone would send prices so far that the bound loses its digits.
     length = fall / norm if norm > 1e-14 * total else 0.0
     for r in range(len(prices)):
-        price = prices[r] + length * direction[r]
+        price = prices[r] + length * stretch[r] * direction[r]
         trial[r] = price if price > 0 and mass[r] > 0 else 0.0
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from worker.solvers.competitive_coverage.lagrangian.loads import best_loads
+from worker.solvers.competitive_coverage.problem import SLACK
 from worker.solvers.toolkit.arrays import Bools, Floats, Ints
 from worker.solvers.toolkit.kernels import any_int, kernel
 
@@ -42,6 +43,7 @@ def add_sales(
     charge: Floats,
     duties: Floats,
     allowed: Bools,
+    known_sold_out: Bools,
     sites: Ints,
     step: float,
     spare: Floats,
@@ -57,19 +59,22 @@ def add_sales(
             owed = 0.0
             for e in range(np.uint64(count if len(duties) else 0)):
                 owed += duties[first + e] * size[s, part[first + e]]
-            for state in range(2 if len(duties) else 1):
-                charged, kept, floor = charge[s, state], np.uint64(0), -np.inf if state else 0.0
-                for e in range(first, first + np.uint64(count)):
-                    gain = margin[e] - charged[part[e]]
-                    gains[kept], weights[kept] = gain, size[s, part[e]]
-                    kept += np.uint64(gain > floor)
-                room = spare[s, i] if state else np.inf
-                best_loads(
-                    gains, weights, any_int(kept), allowed[i], step, room, loads[s, i, state]
-                )
+            for top in range(allowed.shape[1] - 1, 0, -1):
+                # Under `whole`, `spare` is the largest offer, which a lower level may not fit.
+                most = top * step * SLACK if spare[s, i] else np.inf
+                if top < allowed.shape[1] - 1 and (spare[s, i] <= most or not allowed[i, top]):
+                    continue
+                for state in range(2 if len(duties) else 1):
+                    charged, kept, floor = charge[s, state], np.uint64(0), -np.inf if state else 0.0
+                    for e in range(first, first + np.uint64(count)):
+                        gain, weight = margin[e] - charged[part[e]], size[s, part[e]]
+                        gains[kept], weights[kept] = gain, weight
+                        kept += np.uint64((gain > floor) & (weight <= most))
+                    room, wanted = spare[s, i] if state else np.inf, allowed[i, : top + 1]
+                    best_loads(gains, weights, any_int(kept), wanted, step, room, loads[s, i, state])
             for m in range(1, allowed.shape[1]):
                 slack, sold_out = loads[s, i, 0, m], loads[s, i, 1, m]
-                slack.value -= owed
+                slack.value = -np.inf if known_sold_out[s, i] else slack.value - owed
                 if not len(duties):
                     sold_out.value = -np.inf
                 worth[i, m] += chance[s] * max(slack.value, sold_out.value)
@@ -80,7 +85,9 @@ def find_excess(
     start: Ints,
     part: np.ndarray,
     margin: Floats,
+    size: Floats,
     whole: bool,
+    step: float,
     charge: Floats,
     loads: Any,
     levels: Ints,
@@ -97,9 +104,10 @@ def find_excess(
             if levels[i]:
                 slack = loads[s, i, 0, levels[i]].value > loads[s, i, 1, levels[i]].value
                 load, charged = loads[s, i, 1 - slack, levels[i]], charge[s, 1 - slack]
+                most = levels[i] * step * SLACK if whole else np.inf
                 for e in range(np.uint64(start[s, i]), np.uint64(start[s, i + 1])):
                     gain = margin[e] - charged[part[e]]
-                    if gain >= load.threshold:
+                    if gain >= load.threshold and size[s, part[e]] <= most:
                         sold = 1.0 if gain > load.threshold else load.tied
                         over[part[e]] += sold
                         met[part[e]] += sold * (slack or whole)

@@ -45,7 +45,14 @@ class Record:
         self._plant_cost = problem.plant_cost
         self._thorough = thorough(len(scenarios.chance))
         self._known: dict[bytes, Profit] = {}
-        self._patience = _FAILED_PROOFS
+        self._patience, self._nodes = _FAILED_PROOFS, 0
+
+    def insist(self, nodes: int, least: Ints) -> None:
+        """Cost plans anew, the best one first, with so many of HiGHS's nodes for a long proof."""
+        self._known.clear()
+        self._nodes, self.profit = nodes, -np.inf
+        for levels in (self.levels, least):
+            self.offer(levels)
 
     def has_tried(self, levels: Ints) -> bool:
         return levels.astype(np.int8).tobytes() in self._known
@@ -61,7 +68,7 @@ class Record:
         if profit is None:
             profit, responses = self._compute(levels, QUICK, compare=settle)
         matters = profit.finding == "unknown" and (settle or profit.value > self.profit)
-        if matters and profit.steps < self._thorough and self._patience > 0:
+        if matters and profit.steps < self._thorough and (self._patience > 0 or self._nodes):
             profit, responses = self._compute(levels, self._thorough, compare=True)
             self._patience += -1 if profit.finding == "unknown" else 1
         if len(self._known) * (len(key) + 200) > _CACHE_BYTES:
@@ -83,7 +90,8 @@ class Record:
         capacity = self.problem.capacity[levels[sites]]
         value = -float(self._plant_cost[sites, levels[sites]].sum())
         floor = self.profit - value if compare and len(chances) == 1 else -np.inf
-        effort, responses = Effort(steps, self.control, floor), []
+        effort = Effort(steps, self.control, floor, self._nodes * (steps == self._thorough))
+        responses = []
         finding: Finding = "best"
         for s, chance in enumerate(chances if len(sites) else ()):
             if s and self.profit > -np.inf and self.control.should_stop():

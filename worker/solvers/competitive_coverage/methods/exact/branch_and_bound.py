@@ -5,37 +5,29 @@ from the customers' true response, so the result is exact however loose a bound 
 Unlike the other models' trees it divides ranges: of a site's levels, the capacity and the count.
 """
 
-from collections import deque
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from worker.solvers.competitive_coverage.lagrangian.level_choice import best_with_each
-from worker.solvers.competitive_coverage.lagrangian.relaxation import (
-    Priced,
-    Region,
-    Relaxation,
-    without_limits,
-)
-from worker.solvers.competitive_coverage.lagrangian.subgradient import ROUND, Descent
+from worker.solvers.competitive_coverage.lagrangian.region import Region
+from worker.solvers.competitive_coverage.lagrangian.relaxation import Priced
+from worker.solvers.competitive_coverage.lagrangian.subgradient import Descent
+from worker.solvers.competitive_coverage.methods.exact.bounding import Bounder
 from worker.solvers.competitive_coverage.methods.exact.branching import (
     Brancher,
     Cut,
     narrowed,
     plans_in,
 )
-from worker.solvers.competitive_coverage.methods.exact.local_search import improve, rounded
 from worker.solvers.competitive_coverage.methods.incumbent import Record
-from worker.solvers.toolkit.arrays import Floats, Ints
 from worker.solvers.toolkit.search_tree import OpenNodes
 
-_MOST_DUTIES = 6_000_000
-_ROOT_ROUNDS, _ROOT_PROGRESS = 50, 0.01
-_NODE_ROUNDS, _NODE_PROGRESS = 6, 0.15
-"""A descent takes at most so many rounds, while they close this share of what is left."""
-_NEIGHBORS = 25
 _FEW_PLANS = 16
+"""So many are costed one by one in about the time of one more bound."""
 _CHOICES, _TRIAL_STEPS = 6, 30
+"""Ways to branch that are compared, and the steps that each side of a new one is given."""
 
 
 @dataclass(frozen=True)
@@ -46,105 +38,39 @@ class _Node:
     cut: Cut
 
 
-class Search:
-    def __init__(self, record: Record, least: Ints, gap: float, *, proves: bool) -> None:
-        """`proves` is False on sampled scenarios, whose bounds are not the true problem's."""
-        self._record, self._least, self._gap, self._proves = record, least, gap, proves
-        self._control = record.control
-        self._relaxation = Relaxation(record.problem, record.market)
+class Tree:
+    def __init__(self, record: Record, bounder: Bounder, on_bound: Callable[[float], None]) -> None:
+        self._record, self._bounder, self._on_bound = record, bounder, on_bound
+        self._control, self._relaxation = record.control, bounder.relaxation
         self._brancher = Brancher(self._relaxation.usage)
         self._open = OpenNodes[_Node]()
         """By their bounds on the loss, which is the profit with its sign turned."""
-        self._reported = np.inf
-        self._plan_bounds: deque[Floats] = deque(maxlen=4)
-        self._improved_at = -np.inf
-        self.noise = self._relaxation.noise
 
-    def run(self) -> float:
-        """A bound on all plans. The best one is in the record."""
-        self._control.progress("bounding")
+    def run(self) -> None:
+        """Until no node is left, the control stops it, or the bounder is too coarse."""
+        control, bounder = self._control, self._bounder
+        control.progress("bounding")
         if region := narrowed(self._relaxation.everything, self._relaxation.usage):
-            root = self._root(region)
-            self._open.node_bytes = 4 * len(root.prices) + region.allowed.size
-            self._branch(root, np.inf)
-        while self._open and not self._control.should_stop():
-            self._control.progress("branching")
-            self._report(-self._open.proved)
+            root = bounder.root(region, self._on_bound)
+            for case in bounder.divided(root):
+                self._branch(case, root.bound)
+        self._on_bound(-self._open.proved)
+        while self._open and not control.should_stop() and not bounder.is_too_coarse:
+            control.progress("branching")
             self._visit(self._open.pop())
-        return min(self._reported, max(-self._open.proved, self._record.profit))
+            self._on_bound(-self._open.proved)
 
     @property
     def _goal(self) -> float:
-        """A region whose bound is no higher holds no plan that is better by more than the gap."""
-        profit = self._record.profit
-        return profit + max(0.99 * self._gap * abs(profit), self.noise)
-
-    def _report(self, bound: float) -> None:
-        self._reported = min(self._reported, max(bound, self._record.profit))
-        if self._proves:
-            self._control.bound(self._reported)
-
-    def _root(self, region: Region) -> Descent:
-        relaxation, market = self._relaxation, self._record.market
-        starts = [Descent(relaxation, region, k * relaxation.first_prices()) for k in (0, 1)]
-        plain = self._descend_fully(min(starts, key=lambda descent: descent.bound))
-        done = plain.bound <= self._goal or self._control.should_stop()
-        if done or len(market.part) > _MOST_DUTIES:
-            return plain
-        dutiful = Descent(relaxation, region, relaxation.with_duties(plain.prices))
-        dutiful = self._descend_fully(dutiful)
-        helps = plain.bound - dutiful.bound > 0.05 * (plain.bound - self._record.profit)
-        return dutiful if helps else plain
-
-    def _descend_fully(self, descent: Descent) -> Descent:
-        history = [descent.bound]
-        while descent.bound > self._goal and not self._control.should_stop():
-            descent.run(ROUND, self._goal, self._control)
-            self._report(descent.bound)
-            self._round(descent)
-            if len(history) in (2, 4):
-                self._improve(descent)
-            history.append(descent.bound)
-            fall = history[-4] - history[-1] if len(history) > 4 else np.inf
-            if fall < _ROOT_PROGRESS * (history[-1] - self._goal) or len(history) > _ROOT_ROUNDS:
-                break
-        self._improve(descent)
-        return descent
+        return self._bounder.goal
 
     def _visit(self, node: _Node) -> None:
         if node.bound <= self._goal:
             self._open.drop(-node.bound)
             return
-        descent = Descent(self._relaxation, node.region, node.prices)
-        for k in range(_NODE_ROUNDS):
-            before = descent.bound
-            descent.run(ROUND, self._goal, self._control)
-            if k and before - descent.bound <= _NODE_PROGRESS * (descent.bound - self._goal):
-                break
+        descent = self._bounder.node(node.region, node.prices)
         self._brancher.learn(node.cut, node.bound - max(descent.bound, self._goal))
-        if descent.bound > self._goal:
-            self._round(descent)
-            if self._record.profit > self._improved_at:
-                self._improve(descent)
         self._branch(descent, node.bound)
-
-    def _round(self, descent: Descent) -> None:
-        plan = rounded(self._record.problem, descent.mix, self._least)
-        if not self._control.should_stop():
-            self._record.offer(plan)
-
-    def _improve(self, descent: Descent) -> None:
-        record, relaxation = self._record, self._relaxation
-        wide = [relaxation.plan_bounds(descent.prices)]
-        while not self._control.should_stop() and descent.bound > self._goal:
-            self._improved_at = record.profit
-            only = np.arange(len(record.problem.capacity)) == record.levels[:, None]
-            prices = without_limits(descent.prices)
-            fitted = Descent(relaxation, Region(only, relaxation.everything.limits), prices)
-            fitted.run(ROUND, record.profit, self._control)
-            self._plan_bounds.append(relaxation.plan_bounds(fitted.prices))
-            if not improve(record, np.array([*wide, *self._plan_bounds]), _NEIGHBORS):
-                return
 
     def _branch(self, descent: Descent, ceiling: float) -> None:
         """Drop the levels that cannot beat the best plan, and cut what is left in two."""
@@ -155,10 +81,11 @@ class Search:
         with_level = descent.best.paid + best_with_each(descent.best.worth, region.limits)
         hopeful = with_level > self._goal
         self._open.drop(-with_level[~hopeful].max(initial=-np.inf))
-        left = narrowed(Region(hopeful, region.limits), self._relaxation.usage)
+        left = narrowed(replace(region, allowed=hopeful), self._relaxation.usage)
         if left is None or self._settle(left, descent.best, bound):
             return
         prices = descent.prices.astype(np.float32)
+        self._open.node_bytes = prices.nbytes + hopeful.size
         for cut in self._best_cuts(left, descent):
             if half := narrowed(cut.region, self._relaxation.usage):
                 self._open.push(-bound, _Node(bound, half, prices, cut))

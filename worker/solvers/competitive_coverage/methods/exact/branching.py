@@ -1,11 +1,11 @@
 """Regions of plans: narrowing one by the limits, and choosing how to cut it in two."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
 
-from worker.solvers.competitive_coverage.lagrangian.relaxation import Region
+from worker.solvers.competitive_coverage.lagrangian.region import Region
 from worker.solvers.toolkit.arrays import Floats, Ints
 
 _MOST_LISTED = 64
@@ -23,7 +23,7 @@ def narrowed(region: Region, usage: Floats) -> Region | None:
         left = region.limits[:, None, None] - least.sum(axis=1, keepdims=True)
         fitting = allowed & (usage - least <= left).all(axis=0)
         if np.array_equal(fitting, allowed):
-            return Region(allowed, region.limits)
+            return replace(region, allowed=allowed)
         allowed = fitting
     return None
 
@@ -71,7 +71,7 @@ class Brancher:
         totals, fraction = np.divmod((self._usage[1 : 1 + _TOTALS] * mix).sum(axis=(1, 2)), 1)
         above = np.append(fraction, 1 - mix.cumsum(axis=1)[:, :-1])
         splits = np.append(
-            (-limits[3:] <= totals) & (totals < limits[1:3]) & (abs(fraction - 0.5) < 0.45),
+            (-limits[3:] <= totals) & (totals < limits[1:3]) & (abs(fraction - 0.5) < (0.45 if region.sold_out is None else 0.5)),
             allowed[:, :-1] & (allowed.cumsum(axis=1)[:, :-1] < allowed.sum(axis=1)[:, None]),
         )
         distance = np.array([above, 1 - above]).clip(min=1e-9)
@@ -107,4 +107,4 @@ def _half(region: Region, choice: int, side: int, totals: Floats) -> Region:
         limits[3 + choice] = -totals[choice] - 1
     else:
         limits[1 + choice] = totals[choice]
-    return Region(allowed, limits)
+    return replace(region, allowed=allowed, limits=limits)
