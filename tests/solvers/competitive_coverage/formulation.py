@@ -94,11 +94,15 @@ def plan_by_milp(instance, seconds=None):
         rows.append((halves | {half: -0.5, full: 0.5}, 0, np.inf))
         for flow, share, slack in offers:
             rows.append(({slack: 1, half if share < 1 else full: -1}, -np.inf, 0))
-            rows += [({flow: 1, slack: -1, k: 1}, -np.inf, 1) for k in (full, half)[: 1 + (share < 1)]]
+            rows += [
+                ({flow: 1, slack: -1, k: 1}, -np.inf, 1) for k in (full, half)[: 1 + (share < 1)]
+            ]
     if instance["budget"] is not None:
         rows.append((budget, 0, instance["budget"] / total))
     rows.append((count, 0, instance["max_sites"] or np.inf))
-    row, place, value = np.array([(r, *e) for r, (es, _, _) in enumerate(rows) for e in es.items()]).T
+    row, place, value = np.array(
+        [(r, *e) for r, (es, _, _) in enumerate(rows) for e in es.items()]
+    ).T
     matrix = coo_array((value, (row.astype(int), place.astype(int))), (len(rows), len(columns)))
     _, cost, whole = np.array(list(columns.values())).T
     limits = LinearConstraint(matrix, *np.array([ends for _, *ends in rows], dtype=float).T)

@@ -10,7 +10,7 @@ LIMITS = 5
 
 @dataclass(frozen=True)
 class Region:
-    """The levels left to each site, the `LIMITS` that their sums obey, and what is known to sell."""
+    """The levels left to each site, and the `LIMITS` that their sums obey. A case adds the rest."""
 
     allowed: Bools
     limits: Floats

@@ -24,9 +24,13 @@ from worker.solvers.competitive_coverage.lagrangian import subproblems
 from worker.solvers.competitive_coverage.lagrangian.level_choice import best_levels
 from worker.solvers.competitive_coverage.lagrangian.loads import LOAD
 from worker.solvers.competitive_coverage.lagrangian.region import LIMITS, Region
-from worker.solvers.competitive_coverage.lagrangian.tightening import best_margins, least_losses, slots
+from worker.solvers.competitive_coverage.lagrangian.tightening import (
+    best_margins,
+    least_losses,
+    slots,
+)
 from worker.solvers.competitive_coverage.problem import Problem
-from worker.solvers.toolkit.arrays import Bools, Floats, Ints, sums_by
+from worker.solvers.toolkit.arrays import Floats, Ints, sums_by
 
 _ORDINARY = 2
 """Prices up to so many best margins take steps of one length, and higher ones longer steps."""

@@ -85,7 +85,9 @@ class Descent:
 
 
 @kernel
-def _step(prices: Floats, direction: Floats, mass: Floats, stretch: Floats, fall: float, trial: Floats) -> None:
+def _step(
+    prices: Floats, direction: Floats, mass: Floats, stretch: Floats, fall: float, trial: Floats
+) -> None:
     """Polyak's step: the prices at which the bound would drop by `fall` if it were linear."""
     norm, total = 0.0, 0.0
     for r in range(len(prices)):

@@ -71,7 +71,9 @@ def add_sales(
                         gains[kept], weights[kept] = gain, weight
                         kept += np.uint64((gain > floor) & (weight <= most))
                     room, wanted = spare[s, i] if state else np.inf, allowed[i, : top + 1]
-                    best_loads(gains, weights, any_int(kept), wanted, step, room, loads[s, i, state])
+                    best_loads(
+                        gains, weights, any_int(kept), wanted, step, room, loads[s, i, state]
+                    )
             for m in range(1, allowed.shape[1]):
                 slack, sold_out = loads[s, i, 0, m], loads[s, i, 1, m]
                 slack.value = -np.inf if known_sold_out[s, i] else slack.value - owed

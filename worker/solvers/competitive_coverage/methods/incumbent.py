@@ -40,8 +40,8 @@ class Record:
         self.profit = -np.inf
         self.answer: Callable[[], Answer] = Answer
         """Costs the best plan on the search's own scenarios."""
-        self.final = False
-        """Whether a long proof would add nothing to `answer`."""
+        self.proved = self.final = False
+        """Whether its profit is proved, and whether a long proof would add nothing to `answer`."""
         self._plant_cost = problem.plant_cost
         self._thorough = thorough(len(scenarios.chance))
         self._known: dict[bytes, Profit] = {}
@@ -76,7 +76,8 @@ class Record:
         self._known[key] = profit
         if profit.value > self.profit and profit.finding != "below_floor":
             self.levels, self.profit = levels.copy(), profit.value
-            self.final = profit.finding == "best" or profit.steps == self._thorough
+            self.proved = profit.finding == "best"
+            self.final = self.proved or profit.steps == self._thorough
             self.answer = partial(self._costed, self.levels, responses)
             self.control.save(profit.value, self.answer)
         return profit

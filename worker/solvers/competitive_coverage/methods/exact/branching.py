@@ -70,8 +70,10 @@ class Brancher:
         mix /= mix.sum(axis=1, keepdims=True)
         totals, fraction = np.divmod((self._usage[1 : 1 + _TOTALS] * mix).sum(axis=(1, 2)), 1)
         above = np.append(fraction, 1 - mix.cumsum(axis=1)[:, :-1])
+        # In a case of a losing customer, even a hundredth of a plant decides whether it is served.
+        widest = 0.45 if region.sold_out is None else 0.5
         splits = np.append(
-            (-limits[3:] <= totals) & (totals < limits[1:3]) & (abs(fraction - 0.5) < (0.45 if region.sold_out is None else 0.5)),
+            (-limits[3:] <= totals) & (totals < limits[1:3]) & (abs(fraction - 0.5) < widest),
             allowed[:, :-1] & (allowed.cumsum(axis=1)[:, :-1] < allowed.sum(axis=1)[:, None]),
         )
         distance = np.array([above, 1 - above]).clip(min=1e-9)

@@ -27,7 +27,9 @@ def cases(region: Region, market: Market, gap: float) -> list[Region]:
     if market.whole or not 0 < len(telling) <= _MOST_CASES * scenarios:
         return []
     slot = slots(market)
-    site = np.repeat(np.tile(np.arange(len(region.allowed)), scenarios), np.diff(market.start).ravel())
+    site = np.repeat(
+        np.tile(np.arange(len(region.allowed)), scenarios), np.diff(market.start).ravel()
+    )
     found = [(region.served, np.zeros((scenarios, len(region.allowed)), dtype=bool))]
     for part in telling.tolist():
         offering = np.zeros_like(found[0][1])
