@@ -11,6 +11,7 @@ _NAMES = (
     "market_entry",
     "competitive_coverage",
     "interval_location",
+    "network_design",
 )
 
 

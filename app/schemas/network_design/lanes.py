@@ -85,7 +85,7 @@ class LaneRules:
         return min(int(stated), self.sites * len(self.set_of) * products)
 
     def outbound(self, *, transfers_only: bool = False, limits: bool = True) -> Iterator[Outbound]:
-        """Site by site. Without `limits`, `allowed` and `max_distance` are ignored."""
+        """Site by site. Without `limits`, deliveries ignore `allowed` and `max_distance`."""
         rows = np.flatnonzero(self.into_sites) if transfers_only else np.arange(len(self.table))
         owner = np.where(self.from_site >= 0, self.from_site, self.sites + self.from_group)[rows]
         order = np.argsort(owner, kind="stable")
@@ -128,8 +128,9 @@ class LaneRules:
 
         row = self._most_specific(rows[self.priced[rows]], places, layers)
         distance = np.broadcast_to(setting("distance", lengths), row.shape)
-        longest = setting("max_distance", np.inf) if limits else np.inf
-        exists = (row >= 0) & (setting("allowed", 1) == 1 if limits else True)
+        exempt = (places >= self.sites) & (not limits)
+        longest = np.where(exempt, np.inf, setting("max_distance", np.inf))
+        exists = (row >= 0) & (exempt | (setting("allowed", 1) == 1))
         unit_cost, rate = (np.nan_to_num(columns[part][row]) for part in ("unit_cost", "rate"))
         length, tariff = np.nan_to_num(distance), np.where(exists, self.tariff[row], -1)
         needs_length = longest < np.inf

@@ -1,0 +1,1 @@
+"""Why there is no plan, by id and amount."""

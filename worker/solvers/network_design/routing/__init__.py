@@ -1,0 +1,1 @@
+"""The cheapest flows through given sites: a dual simplex method made for this network."""

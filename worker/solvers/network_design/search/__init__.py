@@ -1,0 +1,1 @@
+"""Finding plans and proving them: tabu search, branch and bound, and single sourcing."""
