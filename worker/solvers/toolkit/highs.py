@@ -53,9 +53,9 @@ def minimize(
     """Solve until the relative gap is proved or the control says to stop.
 
     Only solutions below `cutoff` are looked for. Give it wherever a plan is known: it sets the
-    scale, and bounds whatever is too dear to use. `confirm` checks an "infeasible" from presolve
-    without it, as is needed where a limit may leave next to no room. Branching also ends once
-    there is `enough`. `options` are HiGHS's.
+    scale, and bounds whatever is too dear to use; only a `start` also prunes HiGHS's tree.
+    `confirm` checks an "infeasible" from presolve without it, as is needed where a limit may leave
+    next to no room. Branching also ends once there is `enough`. `options` are HiGHS's.
     """
     solver = _Solver(control, gap, on_solution, on_bound, start, confirm, options, enough)
     run, ceiling, unit = Run("unfinished", None, -np.inf), cutoff, np.inf
@@ -159,9 +159,12 @@ class _Solver:
 
     def _solved(self, model: Scaled, cutoff: float, **more: Any) -> highspy.Highs:
         def poll(event: Any) -> None:
-            if self.on_bound and (bound := event.data_out.mip_dual_bound) < np.inf:
-                self.on_bound(_proved(model, bound, cutoff))
-            event.interrupt(self.enough() or self.control.should_stop())
+            bound = event.data_out.mip_dual_bound
+            bound = _proved(model, bound, cutoff) if bound < np.inf else -np.inf
+            if self.on_bound:
+                self.on_bound(bound)
+            # HiGHS ignores `objective_bound` when it branches. A row for it was slower than this.
+            event.interrupt(bound >= cutoff or self.enough() or self.control.should_stop())
 
         def take(event: Any) -> None:
             if self.on_solution:
@@ -176,7 +179,6 @@ class _Solver:
             "time_limit": self.control.seconds_left(),
         }
         if model.program.integer.any():
-            options["objective_bound"] = (cutoff - model.offset) / model.unit
             highs.cbMipInterrupt.subscribe(poll)
             highs.cbMipImprovingSolution.subscribe(take)
         else:
@@ -203,10 +205,14 @@ def _ending(highs: highspy.Highs, model: Scaled, cutoff: float) -> Run:
     bound = info.objective_function_value if optimal else -np.inf
     if not linear and info.mip_node_count >= 0 and status not in (*_GAVE_UP, *_NO_SOLUTION):
         bound = info.mip_dual_bound
+    bound = _proved(model, bound, cutoff)
+    value = info.objective_function_value * model.unit + model.offset if found else np.inf
+    if bound >= cutoff and value > cutoff + _NOISE * model.unit:
+        return Run("infeasible", None, cutoff)
     return Run(
-        "optimal" if optimal and model.trusted else "unfinished",
+        "optimal" if (optimal and model.trusted) or bound >= cutoff else "unfinished",
         values,
-        _proved(model, bound, cutoff),
+        bound,
         np.array(solution.row_dual) * model.unit / model.row_unit if linear and optimal else None,
     )
 
