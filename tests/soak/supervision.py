@@ -33,6 +33,8 @@ def supervise(model, seeds, args):
             process = None
         counts.update(["cases", *(kind for kind, _ in faults)])
         counts.update(more)
+        if more and more["out of time"]:
+            print(f"{model} --seed {seed} --count 1: out of time, which is no fault", flush=True)
         for kind, message in faults:
             print(f"{model} --seed {seed} --count 1: {kind}: {message}", flush=True)
     if process:

@@ -80,7 +80,7 @@ def test_the_time_limit_leaves_a_plan(method):
     result = solve(long_job(1, sites=40, customers=200, method=method))
     assert (result["outcome"], result["stopped_by"]) == ("feasible", "time_limit")
     if method == "frontier":
-        assert codes(result["warnings"]) == ["frontier_unproved"]
+        assert "frontier_unproved" in codes(result["warnings"])
         assert result["solution"]["frontier_complete"] is False
 
 

@@ -14,10 +14,12 @@ Each may have a limit, and one of them, or of the `classics`, is the objective. 
 
 import math
 from functools import cache
+from importlib import import_module
 
 from app.schemas.reliable_supply import Instance, Options, Plan
 from worker.solvers.reliable_supply.classics.lexicographic import cheapest_tie
 from worker.solvers.reliable_supply.classics.outside_option import with_outside_option
+from worker.solvers.reliable_supply.classics.site_annealing import warm_annealing
 from worker.solvers.reliable_supply.evaluate import evaluate
 from worker.solvers.reliable_supply.methods.auto import auto
 from worker.solvers.reliable_supply.methods.evaluate import (
@@ -30,7 +32,6 @@ from worker.solvers.reliable_supply.methods.evaluate import (
 from worker.solvers.reliable_supply.methods.frontier.selection import frontier
 from worker.solvers.reliable_supply.methods.greedy.drop_heuristic import greedy
 from worker.solvers.reliable_supply.methods.job import Job
-from worker.solvers.reliable_supply.methods.milp import milp
 from worker.solvers.reliable_supply.network import Network
 from worker.solvers.reliable_supply.problem import Problem, build
 from worker.solvers.reliable_supply.reasons import explain, plain_reasons, with_split_advice
@@ -59,6 +60,8 @@ def warm_up() -> None:
         instance = Instance.model_validate(tables | {"max_sites": 3, "objective": objective})
         solve(instance, method, Options(), None, Control())
     warm_search()
+    warm_annealing()
+    import_module(f"{__name__}.methods.milp")
 
 
 def solve(
@@ -79,6 +82,8 @@ def solve(
     if method == "greedy":
         return greedy(job, open_sites(problem, plan) if plan else None)
     if method == "milp":
+        from worker.solvers.reliable_supply.methods.milp import milp  # PuLP is slow to import
+
         milp(job)
     elif method != "frontier":
         auto(job)

@@ -8,16 +8,19 @@ from app.schemas.results import Notice
 from worker.solvers.reliable_supply.classics import CLASSICS
 from worker.solvers.reliable_supply.classics.p_center import within_radius
 from worker.solvers.reliable_supply.effort import rationed
-from worker.solvers.reliable_supply.methods.exact import exact, optimize
+from worker.solvers.reliable_supply.enumeration.dominance import SAME
+from worker.solvers.reliable_supply.methods.exact import Found, exact, optimize
 from worker.solvers.reliable_supply.methods.job import Job
 from worker.solvers.reliable_supply.problem import Problem
 from worker.solvers.reliable_supply.tie_breaking import tidy
+from worker.solvers.toolkit.control import Control
 
 # Steps times lanes. More proves the cheapest of more ties, and delays an answer that is optimal.
 _EFFORT, _MOST_STEPS = 3e7, 6000
 _ANY_SIZE_STEPS = 25
-# What all of the cost weighs beside all of the objective, in the search for a cheaper plan.
-_COST_WEIGHT = 1e-7
+# What all of the cost weighs beside all of the objective. More may trade some of it for cost;
+# less leaves the cost too few digits.
+_COST_WEIGHT = 1e-5
 
 _UNPROVED = Notice(
     code="ties_unproved",
@@ -42,16 +45,28 @@ def cheapest_tie(job: Job) -> None:
     steps = _ANY_SIZE_STEPS + int(min(_EFFORT / np.count_nonzero(tied.usable), _MOST_STEPS))
     ties = Job(tied, job.options, rationed(job.control, steps))
     ties.offer(best)
+    found, edge = None, job.loss + SAME * abs(job.loss)
     if problem.objective in tied.limits and job.loss and ties.best:
-        # A limit with no room to spare leaves the heuristics nothing. A weighted sum does not.
-        weights = {problem.objective: 1 / abs(job.loss), "cost": _COST_WEIGHT / ties.loss}
-        control = rationed(job.control, steps)
-        optimize(problem, weights, job.options, control, ties.starts, False, ties.offer)
-    exact(ties)
-    if ties.best:
-        job.best, job.loss = ties.best, problem.loss(problem.objective, ties.best)
-    if not ties.proved:
+        found = _by_weights(job, ties, rationed(job.control, steps))
+    if found and found.network and problem.loss(problem.objective, found.network) <= edge:
+        best, proved = found.network, found.proved
+    else:
+        if found is None or found.proved:
+            exact(ties)
+        best, proved = ties.best or best, ties.proved
+    job.best, job.loss = best, problem.loss(problem.objective, best)
+    if not proved:
         job.warnings.append(_UNPROVED)
+
+
+def _by_weights(job: Job, ties: Job, control: Control) -> Found:
+    """If the best plan by this sum is as good, it is the cheapest such plan.
+
+    That is far easier to prove than with the objective as a limit that leaves no room.
+    """
+    weights = {job.problem.objective: 1 / abs(job.loss), "cost": _COST_WEIGHT / ties.loss}
+    options = job.options.model_copy(update={"gap": job.options.gap * _COST_WEIGHT})
+    return optimize(job.problem, weights, options, control, ties.starts, on_plan=ties.offer)
 
 
 def _cost_follows(problem: Problem) -> bool:

@@ -21,8 +21,9 @@ def with_outside_option(problem: Problem) -> Problem:
         for name, value in added.items()
         if (rows := getattr(problem, name)) is not None
     }
-    counts = {"fewest": problem.fewest + 1, "most": problem.most + 1}
-    return replace(problem, outside=True, **longer | counts)
+    return replace(
+        problem, outside=True, fewest=problem.fewest + 1, most=problem.most + 1, **longer
+    )
 
 
 def served_part(problem: Problem, network: Network) -> Network:

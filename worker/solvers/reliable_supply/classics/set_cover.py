@@ -72,7 +72,7 @@ class Cover:
             note(0)
             return
         program = Program.of(np.ones(len(self._sites)), (0, 1), self._covers, (1, np.inf), True)
-        limits = {"cutoff": most - self._forced + 1e-3, "enough": enough} | _ONLY_PROVE
+        limits = _ONLY_PROVE | {"cutoff": most - self._forced + 1e-3, "enough": enough}
         run = minimize(program, control, 0, take, note, confirm=False, **limits)
         if run.values is not None:
             take(run.values)
@@ -90,8 +90,7 @@ def nearest_plan(problem: Problem, is_open: Bools) -> Network:
     lacking = max(problem.fewest - int(is_open.sum()), 0)
     is_open = is_open.copy()
     is_open[others[np.argsort(problem.fixed_cost[others], kind="stable")[:lacking]]] = True
-    figure = "longest_distance" if problem.objective == "longest_distance" else None
-    site = problem.best_site(figure or "cost", is_open)
+    site = problem.best_site("cost" if problem.objective == "sites" else "distance", is_open)
     return problem.without_idle_sites(Network.single(is_open, site))
 
 

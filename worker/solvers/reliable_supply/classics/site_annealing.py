@@ -14,7 +14,9 @@ from scipy.sparse import csr_array
 
 from worker.solvers.reliable_supply.search.incumbent import Incumbent
 from worker.solvers.reliable_supply.search.lanes import CLOSED, FREE
+from worker.solvers.reliable_supply.search.location import Location
 from worker.solvers.toolkit.arrays import Bools, Floats, Ints
+from worker.solvers.toolkit.control import Control
 from worker.solvers.toolkit.kernels import kernel
 
 # The first and last heat, as shares of what one site serves. Hotter forgets more of the start.
@@ -89,6 +91,14 @@ class SiteAnnealing:
             if values[1] >= reach.worth.sum() * (1 - 1e-12) or best.control.should_stop():
                 break
         return kept, float(reach.worth.sum() - values[1])
+
+
+def warm_annealing() -> None:
+    """Only a large problem would reach these kernels."""
+    ones, state = np.ones(2), np.zeros(2, np.int8)
+    location = Location(np.zeros((2, 2)), ones, ones, 0 * ones, ones, state, 0, 1, False)
+    best = Incumbent(location, 0.0, Control(), np.random.default_rng(0))
+    SiteAnnealing(best, np.eye(2, dtype=bool), ones).improved(np.array([True, False]), 1)
 
 
 def _neighbors(reach: csr_array) -> Ints:

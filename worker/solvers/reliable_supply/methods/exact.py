@@ -54,7 +54,7 @@ def exact(job: Job, prove: bool = True, opening: Opening | None = None) -> None:
 def any_plan(problem: Problem, options: Options, control: Control) -> Found:
     """The first plan within the limits that is found, or the proof that there is none."""
     # The figure that has a limit leads the search towards plans that keep to it.
-    figure = next(iter(problem.limits), "cost")
+    figure: Figure = next(iter(problem.limits), "cost")
     return optimize(problem, {figure: 1.0}, options.model_copy(update={"gap": _ANY_GAP}), control)
 
 
