@@ -103,3 +103,10 @@ def test_batches_make_up_the_count_in_groups_of_their_own(count, largest):
     assert sum(map(len, batches)) == count
     assert max(map(len, batches)) <= largest
     assert len(groups) == len(set(groups))
+
+
+def test_the_total_of_many_values_is_followed_far_into_its_tail():
+    law = Law([value("normal", mean=100, sd=10)] * 100, np.ones(100))
+    draws = law.sample(2000, np.random.default_rng(0))
+    beyond = draws.weights @ (draws.values.sum(axis=1) > 10_400)
+    assert beyond == pytest.approx(stats.norm.sf(4), rel=0.05)

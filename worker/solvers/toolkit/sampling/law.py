@@ -5,7 +5,7 @@ Plain draws miss what is rare, however dear it is. A stratified sample sees two 
 - An outlier of a discrete value, such as an outage, is an event for `rare_events`.
 - The rest is drawn through normal scores. Their sum in the direction that strains the network is
   stratified, with narrow strata in its upper tail, after Glasserman, Heidelberger and Shahabuddin.
-  The other directions come from a Latin hypercube.
+  The other directions come from a Latin hypercube, if they are few.
 
 The weights undo both, so a weighted mean estimates the true one.
 """
@@ -35,6 +35,7 @@ FEWEST_STRATIFIED = 8
 
 _MOST_EXPECTED_EVENTS = 1.5  # the rarest outliers are events up to this; more would crowd them out
 _LEAST_STAKE = 0.05  # a small event may still be dear, where one site is all that a source has
+_MOST_IN_A_HYPERCUBE = 64  # more values average out by themselves, and plain scores are quicker
 _EDGE = 1e-16  # keeps a normal score finite
 
 
@@ -69,10 +70,11 @@ class Law:
             return self
         law = copy.copy(self)
         law._matters = matters & self._varying
-        vars(law).pop("_strata", None)
+        for cached in ("size", "_strata"):
+            vars(law).pop(cached, None)
         return law
 
-    @property
+    @cached_property
     def size(self) -> float:
         """How many scenarios there are; infinite with a continuous value."""
         columns = (self._marginals[column] for column in np.flatnonzero(self._matters))
@@ -115,10 +117,12 @@ class Law:
         if min(counts) < FEWEST_STRATIFIED or not self.is_stratified:
             return self.plain(sum(counts), rng)
         strata = self._strata
-        # The scores come first, so that they are the same whatever the focus.
-        scores = np.hstack([_latin_hypercube(len(strata.direction), n, rng) for n in counts])
+        if strata.rest_varying > _MOST_IN_A_HYPERCUBE:
+            scores = rng.standard_normal((len(strata.direction), sum(counts)))
+        else:
+            scores = np.hstack([_latin_hypercube(len(strata.direction), n, rng) for n in counts])
         within = rng.random(sum(counts))
-        sets = [strata.events.draw(n, rng, repeats_help=strata.rest_varies) for n in counts]
+        sets = [strata.events.draw(n, rng, repeats_help=strata.rest_varying > 0) for n in counts]
         weights, hits, rank = (
             np.concatenate([getattr(part, name) for part in sets])
             for name in ("weights", "hits", "rank")
@@ -138,11 +142,11 @@ class Law:
         return Draws(values, weights * width / len(counts), groups)
 
     def _values(self, marginals: Sequence[Marginal], scores: Floats) -> Floats:
-        values = np.tile(self.means, (scores.shape[1], 1))
+        values = np.repeat(self.means[:, None], scores.shape[1], axis=1)
         for column, own in zip(np.flatnonzero(self._varying).tolist(), scores, strict=True):
             if self._matters[column]:
-                values[:, column] = at_scores(marginals[column], own)
-        return values
+                values[column] = at_scores(marginals[column], own)
+        return values.T.copy()
 
     @cached_property
     def _strata(self) -> "_Strata":
@@ -172,7 +176,7 @@ class _Strata:
         stakes = np.maximum(stakes / (stakes.max(initial=0) or 1), _LEAST_STAKE)
         self.events = RareEvents(chances, stakes)
         spread = np.array([deviation(value) for value in self.rest]) * matters
-        self.rest_varies = bool(spread.any())
+        self.rest_varying = int(np.count_nonzero(spread))
         direction = (spread * (0 if strain is None else strain))[varying]
         self.direction = direction / (np.linalg.norm(direction) or 1)
 
