@@ -11,6 +11,7 @@ MEDIA_TYPES: dict[ResultFormat, str] = {
     "csv": "application/zip",
     "geojson": "application/geo+json",
     "html": "text/html",
+    "svg": "image/svg+xml",
 }
 WRITING_WEIGHT = 20  # writing a cell takes about that many times as long as parsing it
 

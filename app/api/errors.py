@@ -13,6 +13,7 @@ from starlette.routing import Match
 
 from app.errors import RefusalError
 from app.schemas.faults import Fault, InvalidInputError
+from app.schemas.reading import Reading, RefusedFilesError
 from app.schemas.resources import FieldError, Problem, Remedy
 from app.schemas.validation import complaint
 from app.store.database import UNAVAILABLE
@@ -35,6 +36,7 @@ def problem(
     detail: str,
     faults: list[Fault] | None = None,
     headers: Mapping[str, str] | None = None,
+    reading: Reading | None = None,
 ) -> Response:
     document = Problem(
         type="about:blank",
@@ -45,7 +47,10 @@ def problem(
         errors=faults and [_field_error(fault) for fault in faults],
     )
     headers = {**_HEADERS.get(status, {}), **(headers or {})}
-    return Response(document.model_dump_json(exclude_none=True), status, headers, PROBLEM_JSON)
+    text = document.model_dump_json(exclude_none=True)
+    if reading:  # its nulls have meanings, so it is written apart
+        text = f'{text[:-1]},"reading":{reading.model_dump_json()}}}'
+    return Response(text, status, headers, PROBLEM_JSON)
 
 
 def _field_error(fault: Fault) -> FieldError:
@@ -63,6 +68,8 @@ async def _answer(request: Request, error: Any) -> Response:
     match error:
         case RefusalError():
             return problem(error.status, error.code, error.detail)
+        case RefusedFilesError():
+            return _invalid(error.faults, error.reading)
         case InvalidInputError():
             return _invalid(error.faults)
         case RequestValidationError():
@@ -84,9 +91,9 @@ async def _answer(request: Request, error: Any) -> Response:
     return problem(503, "database_unavailable", detail)
 
 
-def _invalid(faults: list[Fault]) -> Response:
+def _invalid(faults: list[Fault], reading: Reading | None = None) -> Response:
     more = f" There are {len(faults) - 1} more in errors." if len(faults) > 1 else ""
-    return problem(422, "invalid_input", faults[0].message + more, faults)
+    return problem(422, "invalid_input", faults[0].message + more, faults, reading=reading)
 
 
 def _is_routed(request: Request, method: str) -> bool:

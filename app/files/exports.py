@@ -4,29 +4,24 @@ from typing import Literal
 
 import orjson
 
+from app.files.formats import EXTENSIONS as EXTENSIONS
+from app.files.formats import ResultFormat as ResultFormat
+from app.files.labels import Labels
 from app.files.writing.comparison_tables import comparison_tabs
 from app.files.writing.csv_zip import csv_zip
 from app.files.writing.geojson import feature_collection
-from app.files.writing.instance_book import instance_tabs
+from app.files.writing.instance_book import example_tabs, instance_tabs
+from app.files.writing.places import Descriptions
 from app.files.writing.result_tables import result_tabs, study_tabs
 from app.files.writing.xlsx import workbook
 from app.schemas.registry import MODELS
 from app.store.records import InstanceRecord
 
-ResultFormat = Literal["json", "xlsx", "csv", "geojson", "html"]
-
 ComparisonFormat = Literal["json", "xlsx", "html"]
 Finished = tuple[bytes, InstanceRecord, str | None]
 """A job's result, instance and name."""
 
-NEEDS_INSTANCE = ("geojson", "html")
-EXTENSIONS: dict[ResultFormat, str] = {
-    "json": ".json",
-    "xlsx": ".xlsx",
-    "csv": ".zip",
-    "geojson": ".geojson",
-    "html": ".html",
-}
+NEEDS_INSTANCE = ("xlsx", "csv", "geojson", "html", "svg")
 
 
 def instance_workbook(record: InstanceRecord) -> bytes:
@@ -36,11 +31,12 @@ def instance_workbook(record: InstanceRecord) -> bytes:
 def example_workbook(request: bytes) -> bytes:
     example = orjson.loads(request)
     model = MODELS[example["model"]]
-    return workbook(instance_tabs(model, example.get("name"), example["instance"]))
+    return workbook(example_tabs(model, example.get("name"), example["instance"]))
 
 
-def study_workbook(study: str) -> bytes:
-    return workbook(study_tabs(orjson.loads(study)))
+def study_workbook(study: str, instance: InstanceRecord | None = None) -> bytes:
+    """`instance` gives the units."""
+    return workbook(study_tabs(orjson.loads(study), instance and orjson.loads(instance.json)))
 
 
 def result_file(
@@ -53,15 +49,17 @@ def result_file(
     """`instance` is for the formats in `NEEDS_INSTANCE`."""
     if kind == "json":
         return result_json
-    result = orjson.loads(result_json)
-    if kind not in NEEDS_INSTANCE:
-        return (workbook if kind == "xlsx" else csv_zip)(result_tabs(result, name))
-    assert instance
+    result, data = orjson.loads(result_json), orjson.loads(instance.json) if instance else {}
+    if kind in ("xlsx", "csv"):
+        tabs = result_tabs(result, name, data, instance and instance.extras)
+        return (workbook if kind == "xlsx" else csv_zip)(tabs)
     if kind == "geojson":
-        return orjson.dumps(feature_collection(result, orjson.loads(instance.json)))
+        return orjson.dumps(feature_collection(result, data))
     from app.report.document import render_report  # slow to import, and seldom needed
+    from app.report.image import map_image
 
-    return render_report(result, orjson.loads(instance.json), name, tile_url).encode()
+    text = map_image(result, data) if kind == "svg" else render_report(result, data, name, tile_url)
+    return text.encode()
 
 
 def comparison_file(
@@ -76,4 +74,5 @@ def comparison_file(
     comparison = compare(*sides)
     if kind == "json":
         return comparison.model_dump_json().encode()
-    return workbook(comparison_tabs(comparison, sides[0].instance))
+    known = Descriptions.of(MODELS[comparison.model], sides[0].instance, job[1].extras)
+    return workbook(comparison_tabs(comparison, Labels.of(sides[0].instance), known))

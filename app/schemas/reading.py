@@ -52,7 +52,9 @@ class SheetReading(Output):
     why: str | None
     """What showed it, as a sentence."""
     columns: list[ColumnReading]
-    """One for each heading. A matrix has none."""
+    """One for each heading. A matrix has only those that are not lanes."""
+    could_be: list[str] = Field(default_factory=list)
+    """For a sheet that was not read: what it might be, the likeliest first."""
 
 
 class FileReading(Output):
@@ -111,7 +113,8 @@ class Total(Output):
     count: int
     """Its rows, or its lanes."""
     sums: dict[str, float] = Field(default_factory=dict)
-    """The sums of its quantities, capacities and fixed costs; uncertain ones by their means."""
+    """The sums of its quantities, capacities and fixed costs; uncertain ones by their means.
+    `current` counts the sites that are open today."""
 
 
 class PlaceReading(Output):
@@ -133,6 +136,21 @@ class PlaceReading(Output):
     """The place that its town or postcode was taken for."""
 
 
+class Doubt(Output):
+    """A warning of severity `check`, with the sheet and the columns that it is about."""
+
+    code: str
+    """The warning's code."""
+    message: str
+    """The warning's message."""
+    sheet: str | None
+    """The sheet's `name`, if it is about one."""
+    columns: list[str]
+    """The columns' `heading`, if it is about some."""
+    could_be: list[str]
+    """For `unread_data`: what the sheet or the columns might be."""
+
+
 class Reading(Output):
     """How the files were read. After a refusal it holds as much as was found by then."""
 
@@ -150,6 +168,8 @@ class Reading(Output):
     """The instance's single values, such as `max_sites`, from the files and the form."""
     totals: list[Total]
     """One for each table and pair field that was read."""
+    doubts: list[Doubt] = Field(default_factory=list)
+    """The questions to settle before relying on a plan."""
     places: list[PlaceReading] | None = None
     """On a dry run: the rows with positions, at most 5,000 of each table, evenly spread."""
 

@@ -41,8 +41,8 @@ def imported(files, limit=2**27, **form):
     uploads = [Upload(name, as_bytes(data)) for name, data in files.items() if data is not None]
     request = ImportRequest.model_validate({"model": "reliable_supply"} | form)
     record = import_files(uploads, request, limit)
-    of_the_model = {warning.code for warning in instances.opened(record).warnings()}
-    warnings = {w["code"]: w["message"] for w in record.warnings if w["code"] not in of_the_model}
+    of_the_model = instances.warnings_of(instances.opened(record))
+    warnings = {w["code"]: w["message"] for w in record.warnings if w not in of_the_model}
     return json.loads(record.json), warnings
 
 

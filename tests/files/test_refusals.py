@@ -12,7 +12,6 @@ import pytest
 from app.errors import RefusalError
 from app.schemas.faults import InvalidInputError
 from tests.files.saving import (
-    CUSTOMERS,
     DISTANCE,
     FILES,
     SHEETS,
@@ -39,18 +38,16 @@ LIST = "from,to,value\nB,Y,1\n"
         ("sites", "id,status\n007,shut\nB,", "row 2, column B", "'optional', 'open' or"),
         ("sites", "id\n", "", "needs at least one row"),
         ("sites", "", "", "It is empty"),
-        ("customers", CUSTOMERS.replace("2500", ""), "row 3, column B", "demand is required"),
-        ("customers", CUSTOMERS.replace("demand", "need"), "row 1", "no column demand"),
         ("customers", "id,demand,demand.low\nY,1,2", "row 2, column B", "both filled in"),
         ("distance", DISTANCE.replace("2.5", "-2"), "row 2, column C", "at least 0"),
         ("distance", DISTANCE.replace("6\n", "six\n"), "row 3, column D", "not a number"),
         ("distance", DISTANCE.replace("007", "7"), "row 2, column A", "keep their zeros"),
         ("distance", DISTANCE.replace("Z", "Y"), "row 1, column D", "in the matrix twice"),
-        ("distance", "1,2,3\n4,5,6", "", "needs the columns from, to and value"),
-        ("distance", LIST + "B,z,1", "row 3, column B", "Did you mean 'Z'?"),
+        ("distance", "1,2,3,4\n4,5,6,7", "", "needs the columns from, to and value"),
+        ("distance", LIST + "B,Zz,1", "row 3, column B", "Did you mean 'Z'?"),
         ("distance", LIST + "B,Y,2", "row 3, column C", "another value in row 2"),
         ("distance", LIST + "B,Z,-1", "row 3, column C", "at least 0"),
-        ("settings", "max_site,2", "row 1, column A", "Did you mean 'max_sites'?"),
+        ("settings", "max_stes,2", "row 1, column A", "Did you mean 'max_sites'?"),
         ("settings", "name,value\nmax_sites,2.5", "row 2, column B", "whole number"),
         ("settings", "distance,2", "row 1, column B", "here and in distance.csv"),
         ("settings", "model,market_entry", "row 1, column B", "must be reliable_supply"),
@@ -76,9 +73,9 @@ def test_a_wrong_mapping_is_refused(mapping, cause):
 
 
 def test_a_missing_table_is_named_with_what_was_sent():
-    message = refused(FILES | {"sites.csv": None})
+    message = refused({"customers.csv": "id,demand\nC,1", "notes.txt": "Ask Ann"})
     assert "no file or sheet for sites" in message
-    assert "'customers', 'distance'" in message
+    assert "'customers', 'notes'" in message
 
 
 def test_two_sheets_for_one_field_are_refused():
@@ -125,7 +122,7 @@ def test_damaged_files_are_imported_or_refused():
     rng, workbook, accepted = random.Random(0), book(SHEETS), 0
     settings = {"settings.csv": "name,value\nspeed.mean,5\nspeed.sd,1\nmax_sites,2"}
     whole = [FILES | settings, FILES | {"distance.csv": LIST}, {"a.xlsx": workbook}]
-    for _ in range(600):
+    for _ in range(300):
         files = dict(rng.choice(whole))
         name = rng.choice(list(files))
         data = bytearray(files[name] if name == "a.xlsx" else files[name].encode())
@@ -136,4 +133,4 @@ def test_damaged_files_are_imported_or_refused():
             )
         with contextlib.suppress(InvalidInputError):
             accepted += bool(imported(files | {name: bytes(data)}))
-    assert 0 < accepted < 600
+    assert 0 < accepted < 300

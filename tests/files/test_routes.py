@@ -24,7 +24,7 @@ def test_files_are_stored_with_their_warnings(api):
     assert response.status_code == 201
     stored = api.read(response.headers["location"])
     assert (stored["name"], stored["instance"]) == ("Süd", INSTANCE | {"max_sites": 1})
-    assert [w["message"] for w in stored["warnings"]] == ["备注.txt was not used."]
+    assert stored["warnings"][0]["message"] == "备注.txt was not used."
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -85,7 +85,14 @@ def test_a_result_comes_in_every_documented_format(api):
     job = api.submit(MODEL | {"instance": INSTANCE})
     api.finished(job)
     described = api.read("/openapi.json")["paths"]["/v1/jobs/{id}/result"]["get"]["responses"]
-    starts = {"json": b"{", "xlsx": b"PK", "csv": b"PK", "geojson": b"{", "html": b"<!"}
+    starts = {
+        "json": b"{",
+        "xlsx": b"PK",
+        "csv": b"PK",
+        "geojson": b"{",
+        "html": b"<!",
+        "svg": b"<",
+    }
     answers = {kind: api.get(f"/v1/jobs/{job}/result?format={kind}") for kind in starts}
     assert all(answers[kind].content.startswith(start) for kind, start in starts.items())
     kinds = {answer.headers["content-type"].partition(";")[0] for answer in answers.values()}

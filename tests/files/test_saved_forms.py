@@ -60,7 +60,7 @@ def test_containers_give_the_same_instance(files):
     "header",
     [
         "Site ID,Fixed Cost,Latitude,long",
-        " ID ,FIXED-COST ($),LAT,Lng",
+        " ID ,FIXED-COST (new),LAT,Lng",
         "Name,FixedCost,lat,Longitude",
     ],
 )

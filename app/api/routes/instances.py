@@ -9,12 +9,14 @@ from fastapi import APIRouter, Request, Response
 
 from app.api.access import scope_of, service_of
 from app.api.bodies import offload, read_body, take_in
+from app.api.errors import PROBLEM_JSON
 from app.api.openapi import json_schema, reference
 from app.api.parameters import ByModel, Cursor, DryRun, Limit, ResourceId
 from app.api.responses import BODY_REFUSALS, JSON, answer, gives, one_of, refuses, takes
 from app.files.reading.form import JSON_FIELDS, MOST_PARTS, MULTIPART, import_form
 from app.files.reading.request import ImportRequest
 from app.intake.instances import read_instance
+from app.schemas.reading import ImportCheck, ImportProblem, ImportSummary
 from app.schemas.registry import MODELS
 from app.schemas.requests import DerivedInstanceRequest, instance_request
 from app.schemas.resources import InstanceCheck, InstanceList, InstanceSummary
@@ -27,9 +29,11 @@ STORED_OR_CHECKED = gives("Valid, and not stored.", InstanceCheck) | gives(
     "Stored.", InstanceSummary, *BODY_REFUSALS, 404, status=201
 )
 
-_IMPORTED = {status: said for status, said in STORED_OR_CHECKED.items() if status != 404} | {
-    415: STORED_OR_CHECKED[415] | {"description": f"The body is not {MULTIPART}, plain or gzipped."}
-}
+_IMPORTED = gives("Valid, and not stored.", ImportCheck) | gives(
+    "Stored.", ImportSummary, *BODY_REFUSALS, 422, status=201
+)
+_IMPORTED[415]["description"] = f"The body is not {MULTIPART}, plain or gzipped."
+_IMPORTED[422]["content"] = {PROBLEM_JSON: {"schema": reference(ImportProblem)}}
 _REQUESTS = {"anyOf": [*one_of(instance_request)["oneOf"], reference(DerivedInstanceRequest)]}
 _EXAMPLES = {
     name: {key: orjson.loads(model.example())[key] for key in ("model", "name", "instance")}
@@ -45,13 +49,13 @@ def _import_form() -> dict[str, Any]:
             "items": {"type": "string", "format": "binary"},
             "minItems": 1,
             "maxItems": MOST_PARTS,
-            "description": "A workbook, CSV or TSV files, or a zip of them. Each sheet or file "
-            "is named after its field, and `settings` has a name and a value in each row.",
+            "description": "A workbook, CSV, TSV or GeoJSON files, or a zip of them. Sheets and "
+            "columns are recognized by their words and their content.",
         }
     }
     for name, field in json_schema(ImportRequest)["properties"].items():
         as_json = {"type": "string", "contentMediaType": JSON, "default": "{}"}
-        kind = as_json if name in JSON_FIELDS else field["anyOf"][0]
+        kind = as_json if name in JSON_FIELDS else field.get("anyOf", [field])[0]
         fields[name] = kind | {"description": field["description"]}
     form = {"type": "object", "properties": fields, "required": ["files"]}
     content = {MULTIPART: {"schema": form | {"additionalProperties": False}}}
@@ -75,16 +79,21 @@ async def create_instance(request: Request, dry_run: DryRun = False) -> Response
 
 @router.post("/import", status_code=201, responses=_IMPORTED, openapi_extra=_import_form())
 async def import_instance(request: Request, dry_run: DryRun = False) -> Response:
-    """Store an instance from spreadsheets. Read the `warnings`: they name what was not used.
+    """Store an instance from spreadsheets. `reading` tells what was taken for what.
 
-    Each error's `message` names the file, sheet, row and column; its `pointer` is `/files/N`,
-    or leads into `settings` or `mapping`.
+    Read the `warnings` of severity `check`. Each error's `message` names the file, sheet, row
+    and column; its `pointer` is `/files/N`, or leads into `settings` or `mapping`.
     """
     body, kind = await read_body(request), request.headers.get("content-type", "")
     limit = service_of(request).settings.max_body_bytes
     # However few its bytes, a zip or a sparse matrix may unfold into much work.
-    record = await offload(sys.maxsize, import_form, body, kind, limit)
-    return await store_or_check(request, record, dry_run)
+    imported = await offload(sys.maxsize, import_form, body, kind, limit, dry_run)
+    record, reading = imported.record, imported.reading
+    if dry_run:
+        return answer(ImportCheck.model_validate(vars(record) | {"reading": reading}))
+    stored = await to_thread.run_sync(instances.add, scope_of(request), record)
+    summary = ImportSummary.model_validate(vars(stored) | {"reading": reading})
+    return answer(summary, 201, {"Location": f"/v1/instances/{stored.id}"})
 
 
 @router.get("", responses=gives("A page of instances.", InstanceList))

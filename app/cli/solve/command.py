@@ -5,18 +5,22 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import orjson
 
-from app.cli.solve.display import complain, progress_bar, summary
+from app.cli.solve.display import complain, inferences, progress_bar, summary
 from app.cli.solve.order import Arguments, Order, bad_input, read_order
 from app.cli.solve.outputs import check_output, write_output
-from app.cli.solve.remote import Service, ServiceError
 from app.errors import RefusalError
+from app.files.labels import Labels
 from app.intake.instances import read_instance
 from app.schemas.faults import InvalidInputError
 from app.settings import MB, Settings
 from app.store.records import InstanceRecord, Json, Method
+
+if TYPE_CHECKING:
+    from app.cli.solve.remote import Service
 
 SOLVED, FAILED, BAD_INPUT, NO_PLAN = range(4)
 
@@ -28,7 +32,7 @@ def run(
     given: Arguments,
     outputs: list[Path],
     settings: Settings,
-    service: Service | None,
+    service: "Service | None",
     solve_here: SolveHere,
 ) -> int:
     """The exit code."""
@@ -37,6 +41,8 @@ def run(
         instance = _instance_of(order, service)
         for path in outputs:
             check_output(path, given.files, instance)
+        if order.reading and (told := inferences(order.reading)):
+            print(told, flush=True)
         with _stop_on_signal() as stopping:
             with _watching(stopping) as watch:
                 if service:
@@ -52,12 +58,12 @@ def run(
     except RefusalError as refusal:
         complain(refusal.detail)
         return BAD_INPUT
-    except (ServiceError, OSError) as error:
+    except OSError as error:  # a service's failure is one too
         complain(str(error))
         return FAILED
 
 
-def _instance_of(order: Order, service: Service | None) -> InstanceRecord:
+def _instance_of(order: Order, service: "Service | None") -> InstanceRecord:
     if order.checked:
         return order.checked[0]
     if service is None:
@@ -85,7 +91,8 @@ def _deliver(
         for path in outputs:
             write_output(path, text, instance, name, settings.tile_url)
     finally:
-        print(summary(result))
+        given = order.request.get("instance") or orjson.loads(instance.json)
+        print(summary(result, Labels.of(given)))
     if cause:
         complain(cause)
         return FAILED

@@ -17,10 +17,11 @@ from app.store.records import Json
 
 _WAIT_SECONDS = 0.3
 _PATIENCE_SECONDS = 30  # for a service that goes away in the middle of a job
+_PAUSES = (1, 2, 4, 8)  # seconds
 _BAD_INPUT = (413, 422)
 
 
-class ServiceError(Exception):
+class ServiceError(OSError):
     """The service cannot be reached, or will not do it."""
 
 
@@ -42,11 +43,11 @@ class Service:
         }
         body = gzip.compress(to_json(request), 1)
         with self._client() as client:
-            job = _call(client, "POST", "/v1/jobs", content=body, headers=headers).json()
+            job = _patiently(client, "POST", "/v1/jobs", content=body, headers=headers).json()
             address = f"/v1/jobs/{job['id']}"
             job = self._follow(client, address, job, watch)
             cause = job["error"]["message"] if job["error"] else ""
-            result = _call(client, "GET", f"{address}/result", also=409)
+            result = _patiently(client, "GET", f"{address}/result", also=409)
         if result.is_error and job["status"] == "failed":
             raise ServiceError(cause)
         return (result.content if result.is_success else b""), cause
@@ -87,6 +88,18 @@ class Service:
         return httpx.Client(base_url=self.url, headers=headers, timeout=timeout, trust_env=far)
 
 
+def _patiently(client: httpx.Client, method: str, path: str, **options: Any) -> httpx.Response:
+    """Tries again while the service, or a proxy before it, answers that it is busy."""
+    for pause in _PAUSES:
+        try:
+            return _call(client, method, path, **options)
+        except _AwayError as error:
+            if isinstance(error.__context__, httpx.ConnectError):
+                raise
+            time.sleep(pause)
+    return _call(client, method, path, **options)
+
+
 def _call(
     client: httpx.Client, method: str, path: str, *, also: int = 0, **options: Any
 ) -> httpx.Response:
@@ -109,4 +122,4 @@ def _call(
         raise InvalidInputError([Fault((), message) for message in messages])
     if status == 401:
         raise ServiceError(f"{host} needs a valid API key: give --key or SITEWRIGHT_API_KEY.")
-    raise (_AwayError if status >= 500 else ServiceError)(detail)
+    raise (_AwayError if status >= 500 or status == 429 else ServiceError)(detail)

@@ -6,20 +6,19 @@ from python_multipart import MultipartParser
 from python_multipart.multipart import parse_options_header
 
 from app.errors import RefusalError
-from app.files.reading.importer import import_files
+from app.files.reading.importer import Imported, read_files
 from app.files.reading.request import ImportRequest
 from app.files.reading.uploads import Upload
 from app.intake.parsing import parse_object
 from app.schemas.faults import Fault, InvalidInputError, refuse
 from app.schemas.validation import validate
-from app.store.records import InstanceRecord
 
 MULTIPART = "multipart/form-data"
 MOST_PARTS = 200
-JSON_FIELDS = ("settings", "mapping")
+JSON_FIELDS = ("settings", "mapping", "changes")
 
 
-def import_form(body: bytes, content_type: str, limit: int) -> InstanceRecord:
+def import_form(body: bytes, content_type: str, limit: int, places: bool = False) -> Imported:
     uploads, fields = [], {}
     for name, file_name, data in _parts(body, content_type):
         if name in ("files", "files[]"):
@@ -30,7 +29,7 @@ def import_form(body: bytes, content_type: str, limit: int) -> InstanceRecord:
     request = validate(ImportRequest, fields)
     if not uploads:
         refuse([Fault(("files",), "files needs a workbook, CSV files or a zip of them.")])
-    return import_files(uploads, request, limit)
+    return read_files(uploads, request, limit, places)
 
 
 def json_field(name: str, data: bytes) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""Which field a heading or a sheet's name means."""
+"""Our own names for fields and their parts, in any case, spacing and punctuation."""
 
 import re
 import unicodedata
@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from itertools import product
 
 from app.files.quoting import from_cell
+from app.files.reading.words import VOCABULARY
 from app.files.shapes import Route, Shape, dotted
 
 BARE_PART = 6
@@ -13,24 +14,6 @@ BARE_PART = 6
 
 _UNIT = re.compile(r"\([^()]*\)\s*$|\[[^\[\]]*\]\s*$")
 _SEPARATOR = re.compile(r"[._ :]")
-_SYNONYMS = {
-    "id": ("code", "identifier"),
-    "name": ("label",),
-    "lat": ("latitude",),
-    "lon": ("longitude", "long", "lng"),
-    "x": ("x coordinate", "x coord", "easting"),
-    "y": ("y coordinate", "y coord", "northing"),
-    "from": ("origin", "source", "from id", "origin id", "source id"),
-    "to": ("destination", "dest", "target", "to id", "destination id"),
-    "mean": ("average", "avg"),
-    "sd": ("std", "stdev", "std dev", "standard deviation", "sigma"),
-    "low": ("min", "minimum", "lower"),
-    "high": ("max", "maximum", "upper"),
-    "quantity": ("qty",),
-    "fixed_cost": ("fixed costs", "opening cost"),
-    "settings": ("parameters",),
-}
-_PLACES = ("site", "facility", "location", "depot", "warehouse", "store", "customer", "client")
 
 
 def key_of(name: str) -> str:
@@ -43,7 +26,7 @@ def singular(name: str) -> str:
 
 
 def spellings(name: str) -> tuple[str, ...]:
-    return (name, *_SYNONYMS.get(name, ()))
+    return (name, *VOCABULARY["spellings"].get(name, "").split())
 
 
 def sheet_keys(name: str) -> set[str]:
@@ -91,8 +74,6 @@ class Headings:
             yield 1, " ".join((*parts, "id"))
         if route == ("id",):
             yield from ((2, f"{row} {word}") for word in ("", "number", "no"))
-            yield from ((3, f"{place} {word}") for place in _PLACES for word in ("id", "code"))
-            yield from ((4, place) for place in _PLACES)
 
     def _own_key(self, heading: str, *, dots_only: bool) -> Route | None:
         """`supply.S1` in a map by id, or `fixed_cost.2` in a list."""

@@ -9,7 +9,7 @@ from typing import Literal
 
 from app.files.reading.sheets import Place, Sheet
 from app.schemas.faults import quoted
-from app.schemas.results import Notice
+from app.schemas.results import Notice, Severity
 
 Mark = Literal[".", ","]
 """A decimal mark."""
@@ -19,6 +19,7 @@ _CODES = "USD|EUR|GBP|CNY|RMB|JPY|CHF|CAD|AUD|INR|BRL|MXN|SEK|NOK|DKK|PLN|CZK|kr
 _MONEY = rf"(?:(?:[A-Z]{{1,2}}(?=\$))?[{_SIGNS}]|{_CODES})"
 _CURRENCY = re.compile(rf"\A([-+(]? ?){_MONEY}|{_MONEY}(?=[-)]?\Z)")
 _POINT_CURRENCY = re.compile("(?<!R)\\$|[£¥₹]")
+_POWERS = {"%": -2, "k": 3, "K": 3, "M": 6, "万": 4}
 _EXPONENT = r"(?:[eE][+-]?[0-9]{1,3})?"
 _GROUP_MARKS: dict[Mark, str] = {".": ",", ",": "."}
 _WRITTEN: dict[Mark, re.Pattern[str]] = {
@@ -58,16 +59,22 @@ def readings(text: str) -> dict[Mark, float]:
         sign, bare = -1, bare[1:-1]
     elif bare.startswith("-") or bare.endswith("-"):
         sign, bare = -1, bare[1:] if bare.startswith("-") else bare[:-1]
-    percent = bare.endswith("%")
-    bare = bare.removeprefix("+").removesuffix("%").strip()
+    suffix = next((end for end in _POWERS if bare.endswith(end)), "")
+    bare = bare.removeprefix("+").removesuffix(suffix).strip()
     found: dict[Mark, float] = {}
     for mark, pattern in _WRITTEN.items():
         if bare.strip(".,")[:1].isdigit() and pattern.fullmatch(bare):
             digits, _, exponent = bare.translate(_DIGITS[mark]).lower().partition("e")
-            found[mark] = sign * float(f"{digits}e{int(exponent or 0) - 2 * percent}")
+            found[mark] = sign * float(f"{digits}e{int(exponent or 0) + _POWERS.get(suffix, 0)}")
     if len(found) > 1 and "," in bare and _POINT_CURRENCY.search(written):
         del found[","]
     return found
+
+
+def currency_in(text: str) -> str | None:
+    """The sign or code beside a number."""
+    found = _CURRENCY.search(text)
+    return found[0].strip("-+( ") if found else None
 
 
 @dataclass
@@ -107,9 +114,11 @@ class Marks:
             advice = "Give `decimal` as point or comma to say which."
             if delimiter == ";" or len(self.proved[sheet]) > 1:
                 raise place.refusal(f"{doubt}. {advice}")
+            # Where commas separate the cells, a comma inside a number all but surely groups it.
+            severity: Severity = "note" if delimiter == "," else "check"
             taken = f"It was read as {both[mark]:.15g}, and the others like it in the same way."
             message = f"{place.words}: {doubt}. {taken} {advice}"
-            warnings.append(Notice(code="ambiguous_number", message=message))
+            warnings.append(Notice(code="ambiguous_number", message=message, severity=severity))
         return warnings
 
     def _clue(self, sheet: Sheet) -> Mark | None:

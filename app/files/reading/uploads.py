@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import PurePosixPath
 
-from app.files.reading.archives import Allowance, unzip
-from app.files.reading.delimited import read_delimited
 from app.files.reading.encodings import decode
+from app.files.reading.opening.archives import Allowance, unzip
+from app.files.reading.opening.delimited import read_delimited
+from app.files.reading.opening.features import is_json, read_records
+from app.files.reading.opening.workbooks import is_workbook, read_workbook
 from app.files.reading.sheets import Grid, Place, Sheet
-from app.files.reading.workbooks import is_workbook, read_workbook
 from app.schemas.results import Notice
 
 ZIP_MARK = b"PK\x03\x04"
@@ -47,10 +48,13 @@ class Opener:
                     inside = Place(place.path, f"{name[-200:]} in {place.words}")
                     yield from self._open(Upload(name, content), inside, nested=True)
         else:
-            yield Sheet(place, file, PurePosixPath(file).stem, partial(self._text, data, place))
+            warnings: list[Notice] = []
+            load = partial(self._text, data, place, warnings)
+            yield Sheet(place, file, PurePosixPath(file).stem, load, warnings=warnings)
 
-    def _text(self, data: bytes, place: Place) -> Grid:
-        return read_delimited(decode(data, place, self.code_page, self.warnings), place)
+    def _text(self, data: bytes, place: Place, warnings: list[Notice]) -> Grid:
+        text = decode(data, place, self.code_page, warnings)
+        return read_records(text, place) if is_json(text) else read_delimited(text, place)
 
 
 def _base_name(name: str) -> str:

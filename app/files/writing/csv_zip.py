@@ -22,7 +22,7 @@ def csv_zip(tabs: Iterable[Tab]) -> bytes:
 def csv_text(tab: Tab) -> bytes:
     lines = io.StringIO(newline="")
     writer = csv.writer(lines)
-    writer.writerow(tab.header)
+    writer.writerow(map(_cell, tab.header))
     writer.writerows(map(_cell, row) for row in tab.rows)
     text = lines.getvalue()
     # Excel reads UTF-8 only after a byte-order mark; plain ASCII is spared it.

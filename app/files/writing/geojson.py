@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from app.errors import RefusalError
-from app.files.reading.names import singular
 from app.files.shapes import Shape, dotted, shape_of
+from app.files.writing.places import ends_of
 from app.files.writing.result_tables import flat, is_table, parts_of
 from app.schemas.model import Model
 from app.schemas.registry import MODELS
-from app.schemas.structure import fields_of, mark_of, pair_fields_of, tables_of
-from app.schemas.tables import KeyedBy, RefersTo
+from app.schemas.structure import fields_of, mark_of, tables_of
+from app.schemas.tables import KeyedBy, RefersTo, Row
 
 Json = dict[str, Any]
 Point = list[float]
@@ -49,7 +49,8 @@ class _Places:
     def of(cls, model: Model, instance: Json, solution: Json, layers: Json) -> "_Places":
         rows = {
             table: {row["id"]: flat(row, Shape()) for row in instance.get(table, ()) if "id" in row}
-            for table in tables_of(model.instance)
+            for table, schema in tables_of(model.instance).items()
+            if issubclass(schema, Row)
         }
         for layer, found in layers.items():
             within, _, table = layer.rpartition(".")
@@ -73,36 +74,21 @@ class _Places:
                     yield _feature("Point", point, table, others)
 
     def ends(self, row: Json) -> list[Point | None]:
-        """By `from` and `to`, or by two fields that are called after tables, like `customer`."""
-        if "from" not in row:
-            named = [(t, row[singular(t)]) for t in reversed(self.rows) if singular(t) in row]
-            return [_position(self.rows[table].get(own, {})) for table, own in named]
-        ids = row["from"], row["to"]
-        for tables in self._tiers(row):
-            if all(own in self.rows[table] for table, own in zip(tables, ids, strict=True)):
-                return [_position(self.rows[t][own]) for t, own in zip(tables, ids, strict=True)]
-        return [
-            _position(next((r[own] for r in self.rows.values() if own in r), {})) for own in ids
-        ]
-
-    def _tiers(self, row: Json) -> list[tuple[str, str]]:
-        """Tables may share ids, so a lane that names its pair field (`transfer`) goes by that."""
-        words = [value for key, value in row.items() if key not in ("from", "to")]
-        fields = pair_fields_of(self.model.instance)
-        ordered = sorted(fields, key=lambda name: name.partition("_")[0] not in words)
-        return [(fields[name].origins, fields[name].destinations) for name in ordered]
+        named = ends_of(self.model, self.rows, row).values()
+        return [_position(self.rows[table].get(own, {})) for table, own in named]
 
 
 def _chosen(model: Model, plan: Json) -> Iterator[tuple[str, set[str]]]:
     """The tables that a plan picks rows from, with the ids that it picks."""
     for name, field in fields_of(model.plan).items():
         refers, keyed = mark_of(field, RefersTo), mark_of(field, KeyedBy)
-        if name not in plan or (refers and keyed):
+        if plan.get(name) is None or (refers and keyed):
             continue
         if refers:
             yield refers.tables[0], set(plan[name])
         elif keyed:
-            yield keyed.table, set(plan[name])
+            if keyed.table not in plan:  # else it only says more of the rows that are chosen
+                yield keyed.table, set(plan[name])
         elif name in tables_of(model.instance):
             yield name, {row["id"] for row in plan[name]}
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from app.files.reading.importer import GUIDE
+from app.files.reading.catalog import GUIDE
 from app.files.shapes import Route, Shape, dotted, shape_of
 from app.files.writing.tabs import Tab
 from app.schemas.model import Model

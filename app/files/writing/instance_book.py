@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from app.files.quoting import as_json, to_cell
-from app.files.reading.settings import settings_shape
+from app.files.reading.setting_names import settings_shape
+from app.files.reading.settings import EXAMPLE, SETTINGS
 from app.files.reading.sheets import COUNTER
-from app.files.reading.sources import SETTINGS
 from app.files.shapes import Route, Shape, shape_of
 from app.files.writing.guide import guide_tab, meaning
 from app.files.writing.instance_cells import cells_of, heading, in_order
@@ -15,13 +16,31 @@ from app.files.writing.instance_pairs import needs_sheet, pair_tabs
 from app.files.writing.tabs import Tab
 from app.schemas.model import Model
 from app.schemas.structure import pair_fields_of, tables_of
+from app.schemas.tables import Row
 from app.schemas.uncertain import is_distribution
 
 Json = dict[str, Any]
 
 _MOST_KEYED_COLUMNS = 4000
 _MOST_KEYED_CELLS = 5_000_000
+_OF_THE_EXAMPLE = (
+    *("objective", "budget", "speed", "capacity_confidence", "service_distances", "modes"),
+    *("currency", "quantity_unit", "country"),
+)
 _FIT_FOR_TITLE = re.compile("[a-z][a-z0-9]{0,15}")
+
+
+def example_tabs(model: Model, name: str | None, instance: Json) -> list[Tab]:
+    """A template: the limits that suit only the example's rows stand in a column of their own."""
+    guide, settings, *others = instance_tabs(model, name, instance)
+    rows = []
+    for key, value, *rest in settings.rows:
+        field = key.partition(".")[0]
+        is_limit = field.startswith(("min_", "max_", "new_")) and field != "max_level"
+        is_pointer = isinstance(value, str) and value.startswith("sheet ")
+        lapses = (is_limit or field in _OF_THE_EXAMPLE) and not is_pointer
+        rows.append([key, None if lapses else value, *rest, value if lapses else None])
+    return [guide, replace(settings, header=[*settings.header, EXAMPLE], rows=rows), *others]
 
 
 def instance_tabs(model: Model, name: str | None, instance: Json) -> list[Tab]:
@@ -88,7 +107,11 @@ def _table_tab(name: str, rows: list[Json], shape: Shape, unused_axes: set[str])
         return found | {(field,): text for field, text in whole.items()}
 
     used = dict.fromkeys(route for row in rows for route in cells(row))
-    unused = shape.fields.keys() - {route[0] for route in used} - unused_axes
+    unused = (
+        shape.fields.keys() - {route[0] for route in used} - unused_axes - {"found_as", "found_by"}
+    )
+    if name in ("products", "groups"):
+        unused &= shape.fields.keys() - Row.model_fields.keys() | {"id", "name"}
     routes = in_order([*used, *((field,) for field in unused)], shape)
     header = [heading(route) for route in routes]
     lines = (list(map(cells(row).get, routes)) for row in rows)

@@ -3,6 +3,7 @@
 import io
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack
 from dataclasses import replace
 from itertools import chain, count, islice
 from typing import Any
@@ -10,7 +11,7 @@ from typing import Any
 from xlsxwriter import Workbook
 
 from app.files.quoting import as_json
-from app.files.reading.cells import OVERFLOW
+from app.files.reading.sheets import OVERFLOW
 from app.files.writing.tabs import Tab
 
 MOST_ROWS = 1_048_575  # below the header
@@ -31,9 +32,13 @@ class _Exact(float):
 
 def workbook(tabs: Iterable[Tab]) -> bytes:
     file = io.BytesIO()
-    with tempfile.TemporaryDirectory(prefix="sitewright-") as folder:
-        options = {"constant_memory": True, "tmpdir": folder, "use_zip64": True}
-        with Workbook(file, options) as book:
+    with ExitStack() as stack:
+        try:
+            folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="sitewright-"))
+            options = {"constant_memory": True, "tmpdir": folder}
+        except OSError:  # nothing is writable
+            options = {"in_memory": True}
+        with Workbook(file, options | {"use_zip64": True}) as book:
             writer = _Writer(book)
             for tab in tabs:
                 for part in _parts(tab):
@@ -68,7 +73,7 @@ class _Writer:
     def add(self, tab: Tab) -> None:
         sheet, rows = self._book.add_worksheet(tab.name[:MOST_TITLE]), iter(tab.rows)
         sample = list(islice(rows, _SAMPLE_ROWS))
-        for column in range(len(tab.header)):
+        for column in range(min(len(tab.header), MOST_COLUMNS)):
             style = self._text if column in tab.text_columns else None
             sheet.set_column(column, column, _width([tab.header, *sample], column), style)
         sheet.freeze_panes(1, 1)

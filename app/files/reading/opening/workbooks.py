@@ -8,9 +8,9 @@ from typing import Any
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum
 
-from app.files.reading.archives import Allowance
+from app.files.reading.opening.archives import Allowance
+from app.files.reading.opening.xlsx_checks import Findings, inspect
 from app.files.reading.sheets import Broken, Grid, Place, Sheet
-from app.files.reading.xlsx_checks import Findings, inspect
 from app.schemas.faults import InvalidInputError, quoted
 from app.schemas.results import Notice
 

@@ -5,21 +5,26 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from app.files.reading.cells import Context
-from app.files.reading.columns import Renames, header_row, joined, nearest
-from app.files.reading.lane_lists import (
-    FROM,
-    TO,
-    lane_headings,
-    named_columns,
-    read_lanes,
-    unnamed_columns,
-)
-from app.files.reading.lanes import Lanes, Layer, Side
-from app.files.reading.matrices import has_corner, matrix_header, read_matrix
-from app.files.reading.sheets import Block, Place, Sheet, label
-from app.files.shapes import Route, dotted
+from app.files.reading.sheets import Place
+from app.files.reading.sources import VALUE, Source
+from app.files.reading.values.cells import Context
+from app.files.reading.values.ends import End
+from app.files.reading.values.lane_lists import LaneMap, Layer, read_list, warn_of_blanks
+from app.files.reading.values.matrices import complete, read_matrix
+from app.files.reading.values.nesting import joined, nearest
+from app.files.shapes import Route, Shape, dotted
 from app.schemas.faults import Path
+
+
+@dataclass(frozen=True)
+class Lanes:
+    """A pair field to be read."""
+
+    name: str
+    shape: Shape
+    """That of one lane's value."""
+    origins: End
+    destinations: End
 
 
 @dataclass(frozen=True)
@@ -45,28 +50,43 @@ class PairSource:
 
 
 def read_layers(
-    context: Context, sheet: Sheet, lanes: Lanes, part: Route, renames: Renames, rows: Side | None
+    context: Context, source: Source, lanes: Lanes, part: Route, as_it_stands: bool
 ) -> list[Layer]:
-    headings = lane_headings(lanes)
-    at = header_row(sheet, headings, renames)
-    named = {
-        match[1] for cell in sheet.grid.rows[at][:200] if (match := headings.find(label(cell)))
-    }
-    cornered = has_corner(sheet.grid.rows[0], lanes)
-    if not (cornered or rows) and (renames or named >= {FROM, TO}):
-        block = Block.below(sheet, at)
-        return read_lanes(context, block, lanes, named_columns(block, lanes, renames), part)
-    top = 0 if cornered else matrix_header(sheet, lanes)
-    unnamed = None if cornered or rows else unnamed_columns(sheet, lanes)
-    if unnamed and (top is None or sheet.grid.numbers[top] >= unnamed[0].numbers[0]):
-        _warn_if_reversible(context, unnamed[0], lanes)
-        return read_lanes(context, unnamed[0], lanes, unnamed[1], part)
-    if top is None:
-        raise sheet.place.refusal(
-            f"{lanes.name} needs the columns from, to and value, or a matrix with the ids of "
-            f"{lanes.origins.table} and {lanes.destinations.table} down its side and along its top."
-        )
-    return [read_matrix(context, Block.below(sheet, top), lanes, part, rows)]
+    """`as_it_stands`: the sheet is one that we wrote, so nothing is left to be understood."""
+    ends, is_distance = (lanes.origins, lanes.destinations), lanes.name.endswith("distance")
+    if source.frame:
+        how = {"as_it_stands": as_it_stands, "is_distance": is_distance}
+        shape, pick = lanes.shape.at(part), source.picks[VALUE]
+        layers = [read_matrix(context, source, pick, shape, ends, part, **how)]
+    else:
+        layers = read_list(context, source, lanes.shape, ends, part)
+        if not as_it_stands:
+            warn_of_blanks(context, source)
+        same_places = lanes.origins.index.keys() == lanes.destinations.index.keys()
+        for layer in layers if same_places and not as_it_stands else ():
+            count = len(lanes.origins.index)
+            if isinstance(layer.values, dict) and _is_most_of_a_chart(layer.values, count):
+                complete(context, source.sheet.place, layer.values, is_distance)
+    if source.orientation and not (as_it_stands and source.layout == "list"):
+        by_order = source.frame and (source.frame.top is None or source.frame.side is None)
+        if by_order or not all(_is_symmetric(lanes, layer) for layer in layers):
+            severity, message = source.orientation
+            context.warnings.add("matrix_orientation", severity, source.sheet.place, message)
+    return layers
+
+
+def _is_most_of_a_chart(lanes: LaneMap, places: int) -> bool:
+    return places > 2 and places * (places - 1) / 2 <= sum(map(len, lanes.values())) < places**2
+
+
+def _is_symmetric(lanes: Lanes, layer: Layer) -> bool:
+    values = layer.values
+    if isinstance(values, dict):
+        entries = _entries(lanes, layer)
+        return all(values.get(end, {}).get(origin) == value for origin, end, value in entries)
+    rows, columns = lanes.origins.index, lanes.destinations.index
+    shared = [(rows[own], columns[own]) for own in rows if own in columns]
+    return all(values[i][n] == values[m][j] for i, j in shared for m, n in shared)
 
 
 def combine(lanes: Lanes, whole: Place, layers: list[Layer]) -> tuple[Any, PairSource]:
@@ -103,12 +123,3 @@ def _entries(lanes: Lanes, layer: Layer) -> Iterator[tuple[str, str, Any]]:
     for origin, row in zip(lanes.origins.index, layer.values, strict=True):
         ends = zip(lanes.destinations.index, row, strict=True)
         yield from ((origin, end, value) for end, value in ends if value is not None)
-
-
-def _warn_if_reversible(context: Context, block: Block, lanes: Lanes) -> None:
-    if lanes.origins.index.keys() == lanes.destinations.index.keys():
-        message = (
-            "The ids fit either way round; the first column was read as from and the second as "
-            "to. To say which, head them from and to."
-        )
-        context.warn("matrix_orientation", block.sheet.place, message)

@@ -1,9 +1,11 @@
 """Puts the values of dotted columns together."""
 
 from collections import defaultdict
+from collections.abc import Callable, Iterable
 from typing import Any
 
-from app.files.reading.cells import CellError
+from app.files.reading.sheets import Place
+from app.files.reading.values.cells import CellError
 from app.files.shapes import ENDS, Route, Shape, dotted
 
 
@@ -11,6 +13,27 @@ class PartsError(CellError):
     def __init__(self, route: Route, message: str) -> None:
         super().__init__(message)
         self.route = route
+
+
+def joined(shape: Shape, parts: dict[Route, Any], place: Callable[[Route], Place]) -> Any:
+    """The value of these parts, or None if all are empty. `place` locates a part's route."""
+    parts = {route: value for route, value in parts.items() if value is not None}
+    try:
+        return nested(shape, parts) if parts else None
+    except PartsError as error:
+        raise place(error.route).refusal(str(error)) from None
+
+
+def nearest(routes: Iterable[Route], path: Route) -> Route | None:
+    """Among these routes, the one that a fault at `path` is most about."""
+
+    def closeness(route: Route) -> tuple[int, int]:
+        pairs = zip(route, path, strict=False)
+        same = next((n for n, (a, b) in enumerate(pairs) if a != b), min(len(route), len(path)))
+        return same, -len(route)
+
+    best = max(routes, key=closeness, default=None)
+    return best if best is not None and (best == () or closeness(best)[0]) else None
 
 
 def nested(shape: Shape, parts: dict[Route, Any], at: Route = ()) -> Any:

@@ -1,0 +1,1 @@
+"""From bytes to sheets: zip files, workbooks, delimited text and GeoJSON."""

@@ -1,0 +1,1 @@
+"""The second step of an import: the values in the sheets and columns that were recognized."""
