@@ -54,7 +54,7 @@ def test_figures_carry_their_units():
 def test_a_check_stands_beside_the_verdict():
     request = on_a_line()
     del request["instance"]["transport_rate"]
-    assert report_on(request).texts("strong", "badge") == ["Proved best", "1 thing to check"]
+    assert "Proved best 1 thing to check" in report_on(request).text
 
 
 def test_a_comparison_goes_from_the_other_job_to_this_one():

@@ -126,10 +126,15 @@ def test_a_given_plan_has_the_headline_of_the_plan_that_was_found(model):
     assert "Costed as sent" in report.text
 
 
-def test_candidates_and_final_figures_never_share_a_table():
-    report = report_of(*solved("stochastic_recovery"))
-    titles = [e["text"] for e in report.elements if e["tag"] in ("h2", "td")]
-    assert titles.count("This plan") == 1 + ("The candidates compared" in titles)
+def test_the_chosen_plan_is_set_beside_the_candidates_on_the_draws_that_they_shared():
+    result, instance = copy.deepcopy(solved("stochastic_recovery"))
+    solution = result["solution"]
+    solution["candidates"] = [
+        {"plan": plan, "validation": solution["validation"] | {"mean_cost": cost}}
+        for plan, cost in ((solution["plan"], 1111), (solution["mean_value"]["plan"], 2222))
+    ]
+    table = report_of(result, instance).text.partition("The candidates compared")[2]
+    assert re.search(r"This plan .* 1,111 .* Candidate 2 .* 2,222 .* costs more", table)
 
 
 def test_a_greenfield_with_a_radius_names_its_towns():
