@@ -54,7 +54,7 @@ def test_one_upload_tells_the_saving_the_moves_and_the_service(page, service, da
     expect(page.locator("#totals")).to_contain_text(f"{truth.volume.sum():,}\N{NO-BREAK SPACE}pal")
     expect(page.locator("#map .mark")).to_have_count(315)
     expect(page.locator(".question h2")).to_have_text(["What does freight cost?"])
-    page.get_by_label("Distances in").select_option("Miles" if unit == "mi" else "Kilometers")
+    page.get_by_label("Distances in").first.select_option("Miles" if unit == "mi" else "Kilometers")
     settled(page)
     enter(page, f"Freight rate ($ per unit and {unit})", str(RATE))
     enter(page, "Show the demand within", "200, 400, 800")

@@ -52,6 +52,7 @@ def map_of(reading: Reading, tile_url: str | None) -> Markup | None:
             position_of(vars(row)),
             row.id,
             row.found_as or "",
+            size=1,
         )
         for row in reading.places
     ]

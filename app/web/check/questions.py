@@ -1,6 +1,7 @@
 """Each `check` and each mistake as a question, with its likely answers."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from app.report.labels import label_of
@@ -34,7 +35,7 @@ class Question(NamedTuple):
     title: str
     text: str
     answers: Sequence[Option] = ()
-    control: Control | None = None
+    controls: Sequence[Control] = ()
     advice: str = ""
     blocks: bool = False
     """Whether nothing can be solved until it is answered."""
@@ -67,7 +68,9 @@ def questions_on(check: Notice, mapping: Mapping, form: SettingsForm) -> list[Qu
         return questions
     if check.code == "assumed_rate" and (rate := form.find("transport_rate")):
         text = "The files have fixed costs but no freight cost. Without one, a rate of 1 is taken."
-        return [Question(title, text, control=rate)]
+        unit = next(control for control in form.units if control.kind == "select")
+        copies = [replace(one, key=f"question-{one.key}", help="") for one in (unit, rate)]
+        return [Question(title, text, controls=copies)]
     answers = []
     if check.code == "maybe_degrees":
         answers = [

@@ -1,7 +1,6 @@
 """Draws the check page's content from a dry run's answer."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 from fastapi import APIRouter, Request, Response
 from pydantic import ValidationError
@@ -53,10 +52,7 @@ def _rendered(visit: Visit, body: bytes) -> str:
         model_choice=_model_choice(choices),
         is_refused=run.detail is not None,
         mistakes=mistakes if errors or run.detail is None else [run.detail],
-        questions=[
-            one._replace(control=one.control and replace(one.control, key=f"question-{index}"))
-            for index, one in enumerate(questions)
-        ],
+        questions=questions,
         notes=[warning for warning in run.warnings if warning.severity != "check"],
         totals=totals_of(reading) if reading else [],
         map=map_of(reading, visit.tile_url) if reading else None,
