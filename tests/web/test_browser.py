@@ -87,7 +87,7 @@ def test_the_example_workbook_uploads_and_solves(page, service, api):
     workbook = api.get("/v1/models/reliable_supply/example?format=xlsx").content
     upload(page, service, "depots.xlsx", workbook)
     click(page, "Solve")
-    expect(page.locator("h1")).to_have_text("Open 3 depots: M1, M3 and M4")
+    expect(page.locator("h1").first).to_have_text("Open 3 depots: M1, M3 and M4")
     assert page.errors == []
 
 

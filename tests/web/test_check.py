@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 from tests.web.browsing import click, enter, settled, upload
 from tests.web.planner import book
 
-MARKUP = "<b id=x>\"'&amp;"
+MARKUP = "<b>\"'&amp;"
 SITES = [["Site", "Lat", "Lon", "Fixed cost"], ["A", 48, 11, 100], ["B", 52, 13, 300]]
 CUSTOMERS = [["Customer", "Lat", "Lon", "Demand"], ["C", 48, 11, 5], ["D", 52, 13, 7]]
 
@@ -111,7 +111,7 @@ def test_the_question_can_be_changed_without_another_upload(page, service):
 def test_a_finished_job_is_solved_again_with_other_settings(page, service):
     check(page, service, Sites=SITES, Customers=CUSTOMERS)
     click(page, "Solve")
-    expect(page.locator("h1")).to_have_text("Open 2 depots: A and B")
+    expect(page.locator("h1").first).to_have_text("Open 2 depots: A and B")
     page.click("#again summary h2")
     page.get_by_label("Most sites").fill("1")
     click(page, "Solve again")
