@@ -27,6 +27,8 @@ class Overview:
         is_alike = change is not None and change.before.length == story.length
         stories = [change.before, story] if change and is_alike else [story]
         self.service = service_levels([one.solution for one in stories])
+        if "service_distances" not in story.instance:
+            self.service = [level for level in self.service if any(level.shares)]
 
     @property
     def has_map(self) -> bool:

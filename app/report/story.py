@@ -16,7 +16,8 @@ CANDIDATE = Layer("Candidate, not opened", "unused")
 UNSERVED = Layer("Not served", "lost")
 
 _AT_FAULT = Layer("Named in the reasons", "lost")
-_MOST_NAMED = 4
+_MOST_NAMED = 5
+_NO_PARTS = ("base_cost", "start_cost")  # the totals of other cases
 
 
 class Story(Case):
@@ -137,7 +138,7 @@ def cost_parts(figures: Json) -> list[Line]:
     return [
         Line(heading(field), value)
         for field, value in figures.items()
-        if field.endswith("_cost") and is_number(value)
+        if field.endswith("_cost") and field not in _NO_PARTS and is_number(value)
     ]
 
 

@@ -111,7 +111,7 @@ class ModelStory(SampledStory):
         for title, transfer in (("Flows between sites", True), ("Deliveries", False)):
             flows = [flow for flow in solution["flows"] if flow["transfer"] == transfer]
             yield table(title, flows, self._flow, by="quantity", note=note)
-        note += " It is all costs of the goods back to their source; fixed costs go by load."
+        note += " All costs of the goods back to their source, with fixed costs shared by load."
         customers = solution["customers"]
         yield table("Cost to serve", customers, self._customer, by="cost_to_serve", note=note)
 
