@@ -43,8 +43,8 @@ def p_center(job: Job, prove: bool = True) -> None:
         if job.finished:
             return
         job.control.progress("improving the plan")
-        if problem.only_reach_matters:
-            _bisect(job, radii, _search_cover, effort, from_top=job.best is None or effort > 1)
+        if problem.only_reach_matters and effort == 1:
+            _bisect(job, radii, _search_cover, effort, from_top=job.best is None)
         elif not prove:
             _bisect(job, radii, _test_plan, effort, from_top=True)
         if not prove:
@@ -100,16 +100,18 @@ def _after(problem: Problem, radius: float) -> float:
     return float(problem.distance.min(where=longer, initial=math.inf))
 
 
-def _cover(job: Job, radius: float, effort: int) -> Cover:
+def _searched(job: Job, radius: float, effort: int) -> Cover:
+    """The radius's covering problem, after a local search whose plan the job is offered."""
     problem, rng = job.problem, np.random.default_rng([job.options.seed, effort])
     assert problem.distance is not None
-    return Cover(problem, problem.usable & (problem.distance <= radius), rng)
+    cover = Cover(problem, problem.usable & (problem.distance <= radius), rng)
+    if (is_open := cover.search(problem.most, _SEARCH_STEPS * effort, job.control)) is not None:
+        job.offer(nearest_plan(problem, is_open))
+    return cover
 
 
 def _search_cover(job: Job, radius: float, effort: int) -> bool:
-    problem, cover = job.problem, _cover(job, radius, effort)
-    if (is_open := cover.search(problem.most, _SEARCH_STEPS * effort, job.control)) is not None:
-        job.offer(nearest_plan(problem, is_open))
+    _searched(job, radius, effort)
     return False
 
 
@@ -119,8 +121,8 @@ def _test_cover(job: Job, radius: float, effort: int) -> bool:
     def take(is_open: Bools) -> None:
         job.offer(nearest_plan(problem, is_open))
 
+    cover = _searched(job, radius, effort)
     control = rationed(job.control, _PROOF_STEPS * effort)
-    cover = _cover(job, radius, effort)
     cover.branch(problem.most, control, take, bounds.append, lambda: job.loss <= radius)
     return max(bounds) > problem.most
 

@@ -18,6 +18,8 @@ from worker.solvers.toolkit.program import Program
 
 # Rounds of the reduction, and comparisons in each: the first few of both bring nearly all of it.
 _MOST_ROUNDS, _MOST_COMPARISONS = 6, 100_000_000
+# The rows that HiGHS starts with. More make it slower, and fewer take more rounds.
+_FIRST_ROWS, _ROWS_A_SITE = 150, 12
 # The local search finds covers far sooner than HiGHS's heuristics do.
 _ONLY_PROVE: dict[str, Any] = {"mip_heuristic_effort": 0.0} | {
     f"mip_heuristic_run_{name}": False
@@ -59,7 +61,11 @@ class Cover:
         on_bound: Callable[[int], object],
         enough: Callable[[], bool],
     ) -> None:
-        """Look for smaller and smaller covers of at most so many sites, and bound their size."""
+        """Look for smaller and smaller covers of at most so many sites, and bound their size.
+
+        HiGHS sees only the customers that the local search found hard, and then those that its own
+        covers miss. A bound for some customers holds for all.
+        """
 
         def take(values: Floats) -> None:
             if self._covers[:, values > 0.5].any(axis=1).all():
@@ -71,12 +77,20 @@ class Cover:
         if not len(self._covers):
             note(0)
             return
-        program = Program.of(np.ones(len(self._sites)), (0, 1), self._covers, (1, np.inf), True)
         limits = _ONLY_PROVE | {"cutoff": most - self._forced + 1e-3, "enough": enough}
-        run = minimize(program, control, 0, take, note, confirm=False, **limits)
-        if run.values is not None:
+        heaviest = np.argsort(-self._search.weights, kind="stable")
+        rows, cost = heaviest[: _FIRST_ROWS + _ROWS_A_SITE * most], np.ones(len(self._sites))
+        while not (enough() or control.should_stop()):
+            program = Program.of(cost, (0, 1), self._covers[np.sort(rows)], (1, np.inf), True)
+            run = minimize(program, control, 0, take, note, confirm=False, **limits)
+            note(run.bound)
+            if run.status != "optimal" or run.values is None:
+                return
             take(run.values)
-        note(run.bound)
+            missed = heaviest[~self._covers[:, run.values > 0.5].any(axis=1)[heaviest]]
+            if not len(missed):
+                return
+            rows = np.append(rows, missed[: len(rows) // 4])
 
     def _opened(self, columns: Ints | Bools) -> Bools:
         is_open = self._problem.forced.copy()

@@ -53,6 +53,11 @@ class WeightingSearch:
         self._state = _State(*(np.array(array, dtype=np.int64) for array in arrays))
         self._rng = rng
 
+    @property
+    def weights(self) -> Ints:
+        """The more often a row was left uncovered, the more it weighs."""
+        return self._state.weight
+
     def cover(self, most: int, steps: int, control: Control) -> Ints | None:
         """At most so many columns that cover every row, if these steps find them."""
         counts = self._state.counts
