@@ -15,6 +15,7 @@ from tests.solvers.reliable_supply.cases import (
 )
 from tests.solvers.reliable_supply.reference import Reference
 from tests.support.solving import solve
+from worker.solvers.reliable_supply.search.limits import pricing
 
 SIZES = [(1, 3), (2, 8), (3, 7), (4, 6), (5, 5), (4, 1), (6, 4), (3, 4)]
 
@@ -142,3 +143,20 @@ def test_evaluate_finds_the_best_assignment_for_the_sites(seed):
         result = solve(request(instance), "evaluate", plan, gap=0)
         assert (result["outcome"], result["bound"]) == ("feasible", None)
         assert result["objective"] == pytest.approx(solution[instance["objective"]], abs=1e-9)
+
+
+def test_with_too_much_left_for_a_proof_the_search_goes_on_for_a_better_plan(monkeypatch):
+    rng = np.random.default_rng(3)
+    instance = {
+        "sites": rows("S", fixed_cost=rng.integers(300, 400, 14).tolist(), capacity=[90] * 14),
+        "customers": rows("C", demand=rng.integers(5, 15, 24).tolist()),
+        "distance": rng.integers(1, 60, (14, 24)).tolist(),
+        "transport_cost": rng.integers(1, 60, (14, 24)).tolist(),
+        "max_total_distance": 450,
+    }
+    best = solve(request(instance))["objective"]
+    for name, value in (("_FEW_LANES", 0), ("_MOST_LANES", 200)):
+        monkeypatch.setattr(pricing, name, value)
+    result = solve(request(instance))
+    monkeypatch.setattr(pricing, "_MOST_LANES", 0)
+    assert result["bound"] <= best <= result["objective"] < solve(request(instance))["objective"]

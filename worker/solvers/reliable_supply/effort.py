@@ -1,7 +1,7 @@
 """A limit on the effort of one step, which does not depend on the clock."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass
 from itertools import count
 
 from worker.solvers.toolkit.control import Control
@@ -10,18 +10,25 @@ EFFORTS = tuple(8**turn for turn in range(12))
 """For a step that is tried again and again. Those before the last waste about a seventh."""
 
 
-@dataclass(frozen=True)
-class _Rationed(Control):
-    questions: int = 0
-    asked: Iterator[int] = field(default_factory=count)
+@dataclass(frozen=True, kw_only=True)
+class _Until(Control):
+    spent: Callable[[], bool]
 
     def should_stop(self) -> bool:
-        return super().should_stop() or next(self.asked) >= self.questions
+        return super().should_stop() or self.spent()
 
 
-def rationed(control: Control, questions: int) -> Control:
-    """A quiet control that also stops once it has been asked so often whether to.
+def until(control: Control, spent: Callable[[], bool]) -> Control:
+    """A quiet control that also stops once the effort is spent.
 
-    Every search asks between its steps, HiGHS too, so the same job stops at the same step.
+    It has one thread, so that this comes at the same step in every run.
     """
-    return _Rationed(deadline=control.deadline, flag=control.flag, questions=questions)
+    return _Until(
+        control.deadline, flag=control.flag, spent=lambda: control.should_stop() or spent()
+    )
+
+
+def rationed(control: Control, steps: int) -> Control:
+    """Every search asks whether to stop between its steps, HiGHS too. So they can be counted."""
+    asked = count()
+    return until(control, lambda: next(asked) >= steps)

@@ -124,7 +124,7 @@ def test_too_few_sites_to_reach_everyone_is_explained(objective):
 
 
 def test_a_tie_that_is_not_settled_is_said_to_be(monkeypatch):
-    monkeypatch.setattr(lexicographic, "_MOST_STEPS", -lexicographic._ANY_SIZE_STEPS)
+    monkeypatch.setattr(lexicographic, "_MOST_STEPS", -lexicographic._FEWEST_STEPS)
     rng = np.random.default_rng(0)
     instance = {
         "sites": awkward.table("S", fixed_cost=rng.integers(1, 9, 20)),

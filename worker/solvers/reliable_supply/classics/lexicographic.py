@@ -9,15 +9,15 @@ from worker.solvers.reliable_supply.classics import CLASSICS
 from worker.solvers.reliable_supply.classics.p_center import within_radius
 from worker.solvers.reliable_supply.effort import rationed
 from worker.solvers.reliable_supply.enumeration.dominance import SAME
-from worker.solvers.reliable_supply.methods.exact import Found, exact, optimize
+from worker.solvers.reliable_supply.methods.exact import Found, Weights, optimize
 from worker.solvers.reliable_supply.methods.job import Job
 from worker.solvers.reliable_supply.problem import Problem
 from worker.solvers.reliable_supply.tie_breaking import tidy
-from worker.solvers.toolkit.control import Control
 
-# Steps times lanes. More proves the cheapest of more ties, and delays an answer that is optimal.
-_EFFORT, _MOST_STEPS = 3e7, 6000
-_ANY_SIZE_STEPS = 25
+# The effort, in steps and in lanes scanned: about a second. More proves the cheapest of more ties,
+# and delays an answer that is already optimal.
+_FEWEST_STEPS, _MOST_STEPS, _LANE_STEPS = 40, 6000, 30_000_000
+_WORK, _WORK_A_LANE = 8e8, 300
 # What all of the cost weighs beside all of the objective. More may trade some of it for cost;
 # less leaves the cost too few digits.
 _COST_WEIGHT = 1e-5
@@ -41,32 +41,35 @@ def cheapest_tie(job: Job) -> None:
         job.warnings.append(_UNPROVED)
         return
     job.control.progress("looking for a cheaper plan that is as good")
-    tied = _as_good(problem, job.loss)
-    steps = _ANY_SIZE_STEPS + int(min(_EFFORT / np.count_nonzero(tied.usable), _MOST_STEPS))
-    ties = Job(tied, job.options, rationed(job.control, steps))
+    ties = Job(_as_good(problem, job.loss), job.options, job.control.quiet())
     ties.offer(best)
     found, edge = None, job.loss + SAME * abs(job.loss)
-    if problem.objective in tied.limits and job.loss and ties.best:
-        found = _by_weights(job, ties, rationed(job.control, steps))
+    if problem.objective in ties.problem.limits and job.loss and ties.best:
+        # If the best plan by this sum is as good, it is the cheapest such plan. That is far easier
+        # to prove than with the objective as a limit that leaves no room.
+        weights = {problem.objective: 1 / abs(job.loss), "cost": _COST_WEIGHT / ties.loss}
+        found = _search(ties, problem, weights, job.options.gap * _COST_WEIGHT)
     if found and found.network and problem.loss(problem.objective, found.network) <= edge:
-        best, proved = found.network, found.proved
+        best = found.network
     else:
         if found is None or found.proved:
-            exact(ties)
-        best, proved = ties.best or best, ties.proved
+            found = _search(ties, ties.problem, {"cost": 1.0}, job.options.gap)
+        best = ties.best or best
     job.best, job.loss = best, problem.loss(problem.objective, best)
-    if not proved:
+    if not found.proved:
         job.warnings.append(_UNPROVED)
 
 
-def _by_weights(job: Job, ties: Job, control: Control) -> Found:
-    """If the best plan by this sum is as good, it is the cheapest such plan.
-
-    That is far easier to prove than with the objective as a limit that leaves no room.
-    """
-    weights = {job.problem.objective: 1 / abs(job.loss), "cost": _COST_WEIGHT / ties.loss}
-    options = job.options.model_copy(update={"gap": job.options.gap * _COST_WEIGHT})
-    return optimize(job.problem, weights, options, control, ties.starts, on_plan=ties.offer)
+def _search(ties: Job, problem: Problem, weights: Weights, gap: float) -> Found:
+    lanes = max(int(np.count_nonzero(ties.problem.usable)), 1)
+    control = rationed(ties.control, _FEWEST_STEPS + min(_LANE_STEPS // lanes, _MOST_STEPS))
+    options, work = ties.options.model_copy(update={"gap": gap}), _WORK + _WORK_A_LANE * lanes
+    found = optimize(
+        problem, weights, options, control, ties.starts, on_plan=ties.offer, most_work=work
+    )
+    if found.network:
+        ties.offer(found.network)
+    return found
 
 
 def _cost_follows(problem: Problem) -> bool:

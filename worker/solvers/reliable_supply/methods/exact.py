@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from app.schemas.reliable_supply import Options
+from worker.solvers.reliable_supply.effort import until
 from worker.solvers.reliable_supply.enumeration.complete_search import best_of_few
 from worker.solvers.reliable_supply.methods.job import Job
 from worker.solvers.reliable_supply.network import ROUNDING, Network
@@ -68,6 +69,7 @@ def optimize(
     on_plan: Callable[[Network], object] | None = None,
     on_bound: Callable[[float], object] | None = None,
     opening: Opening | None = None,
+    most_work: float = math.inf,
 ) -> Found:
     """Without `prove`, end with a good plan."""
     only = next(iter(weights)) if len(weights) == 1 else None
@@ -82,6 +84,8 @@ def optimize(
     if location is None:
         return _NO_PLAN
     best = Incumbent(location, options.gap, control, np.random.default_rng(options.seed))
+    if most_work < math.inf:
+        best.control = until(control, lambda: best.work > most_work)
     if only and only in problem.limits:
         limit = weights[only] * problem.limits[only]
         best.ceiling = location.inner(limit + ROUNDING / 2 * abs(limit)) + 1e-300

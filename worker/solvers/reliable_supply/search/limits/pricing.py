@@ -24,6 +24,7 @@ from worker.solvers.toolkit.highs import new_model
 _MOST_ROUNDS, _MOST_COUNTS = 20, 8
 _FEW_LANES, _FEW_NODES = 600, 200
 _CORE_LANES, _CORE_NODES = 4, 100
+_MOST_LANES = 800_000  # that HiGHS has the memory for
 
 
 @dataclass(frozen=True)
@@ -70,9 +71,26 @@ def solve_with_limits(best: Incumbent, prove: bool) -> None:
     best.control.progress("branching")
     left.narrow(priced.root, priced.root.best.location.inner(best.cutoff + priced.refund))
     usable = undominated(location, left.usable, left.state)
-    small = np.count_nonzero(usable) <= 2 * strategy.MOST_LANES_FOR_HIGHS
-    if small and solve_lanes(best, usable, left.state, whole_problem=True):
+    if np.count_nonzero(usable) > _MOST_LANES:
+        _search_wider_cores(best, priced, usable, left.state)
+    elif solve_lanes(best, usable, left.state, whole_problem=True):
         best.prove(np.inf)
+
+
+def _search_wider_cores(best: Incumbent, priced: _Priced, usable: Bools, state: States) -> None:
+    """Too much is left for a proof, so the time goes to better plans, on ever more of the lanes."""
+    best.control.progress("improving the plan")
+    plans, cost = [best.network] if best.network else [], priced.root.best.location.cost
+    likely = np.any([priced.root.openness > 0, *(plan.is_open for plan in plans)], axis=0)
+    order = np.lexsort((cost, ~(usable & likely), ~usable))
+    depth = _CORE_LANES
+    while not best.finished and depth * len(cost) <= _MOST_LANES:
+        core = np.zeros_like(usable)
+        np.put_along_axis(core, order[:, :depth], True, axis=1)
+        for plan in plans:
+            core[plan.customer, plan.site] = True
+        solve_lanes(best, core & usable, state)
+        depth *= 2
 
 
 def _least_use(best: Incumbent, limit: Limit, left: Remainder) -> list[Network]:
