@@ -1,10 +1,12 @@
-"""Two thousand small jobs from twenty clients, first undisturbed and then under random kills."""
+"""Small jobs from twenty clients with four API keys: undisturbed, and under random kills."""
 
 import contextlib
+import os
 import random
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any
 
 import httpx
@@ -13,6 +15,7 @@ import psutil
 from benchmarks.harness import (
     MODES,
     Row,
+    run_parts,
     service,
     table,
     verdict,
@@ -22,8 +25,10 @@ from tests.support.deployment import Deployment
 from tests.support.jobs import SMALL_OPTIMUM, small_job
 from tests.support.ledger import Ledger
 
-JOBS, CLIENTS = 2000, 20
-SECONDS_BETWEEN_KILLS = 3
+JOBS = {False: 2000, True: int(os.environ.get("BENCH_JOBS", 20_000))}
+"""Without kills, and with."""
+CLIENTS, KEYS = 20, 4
+SECONDS_BETWEEN_KILLS = float(os.environ.get("BENCH_KILL_SECONDS", 5))
 PATIENCE_SECONDS = 120
 
 
@@ -39,11 +44,11 @@ def persistently(client: Client, method: str, path: str, **options: Any) -> Any:
     return {}
 
 
-def solve_share(url: str, share: int) -> dict[str, bool]:
+def solve_share(url: str, jobs: int, share: int) -> dict[str, bool]:
     """Each accepted job's id, and whether its result was right."""
     request, right = small_job(), {}
-    with Client(url) as client:
-        for number in range(share, JOBS, CLIENTS):
+    with Client(url, str(share % KEYS)) as client:
+        for number in range(share, jobs, CLIENTS):
             key = {"Idempotency-Key": str(number)}
             job = persistently(client, "POST", "/v1/jobs?wait=30", json=request, headers=key)
             result = persistently(client, "GET", f"/v1/jobs/{job['id']}/result")
@@ -80,29 +85,51 @@ def kill_at_random(running: Deployment, over: threading.Event) -> int:
 
 
 def measure(mode: str, disturbed: bool) -> Row:
-    over = threading.Event()
+    over, jobs = threading.Event(), JOBS[disturbed]
+    keys = ",".join(f"team{number}:{number}" for number in range(KEYS))
     with (
-        service(mode, solvers=2, lease_seconds=3) as running,
+        service(mode, solvers=2, lease_seconds=3, api_keys=keys, log_level="warning") as running,
+        Client(running.url, "0") as client,
         ThreadPoolExecutor(CLIENTS + 1) as pool,
     ):
         ledger = Ledger(running)
-        for job_id in [running.client.submit(small_job()) for _ in range(20)]:
-            running.client.finished(job_id)
+        for job_id in [client.submit(small_job()) for _ in range(20)]:
+            client.finished(job_id)
         warm_up, began = ledger.endings(), time.perf_counter()
         killer = pool.submit(kill_at_random, running, over) if disturbed else None
         try:
-            shares = list(pool.map(solve_share, [running.url] * CLIENTS, range(CLIENTS)))
-            rate = JOBS / (time.perf_counter() - began)
+            shares = list(pool.map(partial(solve_share, running.url, jobs), range(CLIENTS)))
+            rate = jobs / (time.perf_counter() - began)
         finally:
             over.set()
         kills = killer.result() if killer else 0
         endings = ledger.endings() - warm_up
-    lost = JOBS - sum(right for share in shares for right in share.values())
-    twice = endings.total() - JOBS
-    return [MODES[mode], kills, lost, twice, f"{rate:.0f}", verdict(lost == twice == 0)]
+    lost = jobs - sum(right for share in shares for right in share.values())
+    twice = endings.total() - jobs
+    return [
+        MODES[mode],
+        f"{jobs:,}",
+        kills,
+        lost,
+        twice,
+        f"{rate:.0f}",
+        verdict(lost == twice == 0),
+    ]
+
+
+def show(modes: list[str], disturbed: bool) -> None:
+    header = [
+        "Mode",
+        "Jobs",
+        "Kills",
+        "Lost or wrong",
+        "Finished twice",
+        "Jobs a second",
+        "None lost",
+    ]
+    table(f"{CLIENTS} clients with {KEYS} API keys", header, (measure(m, disturbed) for m in modes))
 
 
 if __name__ == "__main__":
-    header = ["Mode", "Kills", "Lost or wrong", "Finished twice", "Jobs a second", "None lost"]
-    rows = (measure(mode, disturbed) for mode in MODES for disturbed in (False, True))
-    table(f"{JOBS:,} jobs from {CLIENTS} clients", header, rows)
+    parts = {mode: partial(show, [mode], True) for mode in MODES}
+    run_parts({"undisturbed": partial(show, list(MODES), False), **parts})

@@ -26,7 +26,8 @@ from app.store.records import InstanceRecord, Json, NewVariant
 
 # Of variants checked whole: about a second's work. More would find rarer faults before the 202.
 _WHOLE_BYTES = 8 * MB
-_FEWEST_WHOLE = 2  # the two ends of a sweep
+# Up to this many rows, there is always time for both ends of a sweep. Rows cost more than cells.
+_ROWS_FOR_TWO = 50_000
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,8 @@ class VariantChecker:
         self._base, self._data, self._model = base, data, MODELS[base.model]
         self._carried = import_warnings(base)
         self._most_bytes, self._checked_bytes = most_bytes, 0
-        count = max(_WHOLE_BYTES // base.size, _FEWEST_WHOLE)
+        rows = sum(len(data.get(table, ())) for table in tables_of(self._model.instance))
+        count = max(_WHOLE_BYTES // base.size, 2 if rows <= _ROWS_FOR_TWO else 1)
         self._is_small = len(cases) <= count
         self._samples = set() if self._is_small else self._most_unlike(cases, count)
         self._last_whole: BaseInstance | None = None
@@ -144,7 +146,7 @@ class VariantChecker:
             unseen -= {(path, value) for value in sorted(values)[1:-1]}
         chosen: set[str] = set()
         while unseen and len(chosen) < count:
-            name = max(traits, key=lambda name: len(traits[name] & unseen))
+            name = max(reversed(traits), key=lambda name: len(traits[name] & unseen))
             chosen.add(name)
             unseen -= traits[name]
         return chosen
