@@ -18,7 +18,8 @@ from benchmarks.harness import Json, Row, peak_megabytes, run_parts, service, ta
 from benchmarks.polling import timer
 from tests.support.client import Client
 from tests.support.deployment import Deployment
-from tests.support.jobs import small_job
+from tests.support.jobs import long_job, small_job
+from tests.support.processes import until
 
 VARIANTS, STREAMS = 500, 300
 MB = 2**20
@@ -164,5 +165,16 @@ def streams() -> None:
     table(f"The mean poll beside {STREAMS} idle event streams", ["Alone", "Beside", "Ratio"], [row])
 
 
+def cancel() -> None:
+    with service() as running:
+        api = running.client
+        job_id = api.submit(long_job(600, sites=60, customers=600))
+        until(lambda: api.job(job_id)["progress"]["stage"] == "branching", 240)
+        time.sleep(3)
+        seconds = api.post(f"/v1/jobs/{job_id}/cancel?wait=60").elapsed.total_seconds()
+    row = [f"{seconds:.1f} s", verdict(seconds < 3)]
+    table("Cancelling inside a large HiGHS solve", ["Time", "Within 3 s"], [row])
+
+
 if __name__ == "__main__":
-    run_parts({"studies": studies, "reading": reading, "bodies": bodies, "streams": streams})
+    run_parts({part.__name__: part for part in (studies, reading, bodies, streams, cancel)})

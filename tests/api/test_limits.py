@@ -19,7 +19,6 @@ def capped(tmp_path_factory):
     with Deployment(folder, solvers=0, max_body_mb=40, max_queued=3) as service:
         process = psutil.Process(service.api.pid)
         process.rlimit(psutil.RLIMIT_DATA, (process.memory_info().data + 1024 * MB,) * 2)
-        service.client.timeout = 30
         yield service.client
 
 

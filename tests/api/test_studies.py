@@ -12,10 +12,14 @@ def _study(api, request, **fields):
     return {"model": request["model"], "instance_id": api.store(request), **fields}
 
 
+def _solved(api, body):
+    return api.finished_study(api.created("/v1/studies?wait=60", body)["id"])
+
+
 def test_a_sweep_reads_back_as_one_table(either_api):
     request = example("reliable_supply", max_cost=None, min_reliability=None)
     body = _study(either_api, request, sweep={"max_sites": [1, 2, 3, 4]})
-    study = either_api.created("/v1/studies?wait=60", body)
+    study = _solved(either_api, body)
     assert study == either_api.read(f"/v1/studies/{study['id']}")
     assert study["status"] == "succeeded"
     assert [row["name"] for row in study["rows"]] == [f"max_sites={n}" for n in (1, 2, 3, 4)]
@@ -28,14 +32,14 @@ def test_swept_fields_combine_and_reach_into_tables(api):
     request = small_job()
     request["instance"]["sites"][0]["id"] = "St. Louis"
     sweep = {"sites.St. Louis.status": ["open", "closed"], "max_sites": [2, 3]}
-    rows = api.created("/v1/studies?wait=60", _study(api, request, sweep=sweep))["rows"]
+    rows = _solved(api, _study(api, request, sweep=sweep))["rows"]
     assert len(rows) == 4
     assert rows[3]["changes"] == {"sites": {"St. Louis": {"status": "closed"}}, "max_sites": 3}
 
 
 def test_an_infeasible_variant_is_a_row(api):
     variants = [{"name": "as is"}, {"name": "no money", "changes": {"max_cost": 1}}]
-    study = api.created("/v1/studies?wait=60", _study(api, small_job(), variants=variants))
+    study = _solved(api, _study(api, small_job(), variants=variants))
     assert study["status"] == "succeeded"
     assert [row["outcome"] for row in study["rows"]] == ["optimal", "infeasible"]
     assert study["rows"][1]["reasons"]
@@ -68,7 +72,7 @@ def test_a_bad_change_names_its_variant_and_queues_nothing(api, cases, pointer, 
 
 
 def test_a_study_is_cancelled_and_deleted_as_a_whole(either_api):
-    request = long_job()
+    request = long_job(3600)
     body = _study(either_api, request, sweep={"max_sites": [20, 21, 22, 23]})
     body |= {"method": request["method"], "options": request["options"]}
     headers = {"Idempotency-Key": uuid.uuid4().hex}
@@ -93,7 +97,7 @@ def test_every_model_takes_a_study_that_removes_a_row(api, model):
     last = request["instance"][table][-1]["id"]
     variants = [{"name": "as is"}, {"name": "one fewer", "changes": {table: {last: None}}}]
     body = _study(api, request, variants=variants, options={"time_limit": 3})
-    study = api.read(f"/v1/studies/{api.created('/v1/studies?wait=60', body)['id']}", wait=60)
+    study = _solved(api, body)
     assert [row["status"] for row in study["rows"]] == ["succeeded"] * 2
     derived = api.read(f"/v1/instances/{api.job(study['rows'][1]['job_id'])['instance_id']}")
     assert len(derived["instance"][table]) == len(request["instance"][table]) - 1
