@@ -36,7 +36,7 @@ class Control:
     path: tuple[str, ...] = ()
     """Where the typed value goes."""
     edits: list[Edit] = field(default_factory=list)
-    """Made before the typed value is set."""
+    """Made before those of the option or the typed value."""
     value: str = ""
     placeholder: str = ""
     unit: str = ""

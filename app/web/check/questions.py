@@ -1,15 +1,15 @@
 """Each `check` and each mistake as a question, with its likely answers."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from app.report.labels import label_of
 from app.report.parts import Json
 from app.report.words import shortened
+from app.schemas.reading import Doubt
 from app.schemas.resources import FieldError
-from app.schemas.results import Notice
-from app.web.check.mapping import Mapping
+from app.web.check.mapping import Mapping, headings
 from app.web.check.sheets import use_label
 from app.web.controls import Control, Edit, Option, put
 from app.web.settings_form import SettingsForm
@@ -54,7 +54,7 @@ def questions_on_errors(errors: list[FieldError], mapping: Mapping | None) -> li
         if error.choices
     ]
     for name, field in mapping.fields.items() if mapping else ():
-        if mapping and mapping.sheets and field.required and not mapping.sheets_of(name):
+        if mapping and mapping.sheets and field.required and not mapping.is_read(name):
             sheets = sorted(mapping.sheets, key=lambda sheet: bool(sheet.taken_for))
             answers = [Option(one.name, mapping.add_sheet(one, name)) for one in sheets]
             title = f"Which sheet holds the {label_of(name).lower()}?"
@@ -62,7 +62,7 @@ def questions_on_errors(errors: list[FieldError], mapping: Mapping | None) -> li
     return questions
 
 
-def questions_on(check: Notice, mapping: Mapping, form: SettingsForm) -> list[Question]:
+def questions_on(check: Doubt, mapping: Mapping, form: SettingsForm) -> list[Question]:
     title = _TITLES.get(check.code, "Is this what you mean?")
     if check.code == "unread_data" and (questions := list(_unread(check, mapping))):
         return questions
@@ -74,15 +74,18 @@ def questions_on(check: Notice, mapping: Mapping, form: SettingsForm) -> list[Qu
     answers = []
     if check.code == "maybe_degrees":
         answers = [
-            _moved(mapping, "Yes, x is the longitude", {"x": "lon", "y": "lat"}),
-            _moved(mapping, "Yes, x is the latitude", {"x": "lat", "y": "lon"}),
+            _moved(mapping, "Yes, x is the longitude", {"x": "lon", "y": "lat"}, mapping.fields),
+            _moved(mapping, "Yes, x is the latitude", {"x": "lat", "y": "lon"}, mapping.fields),
         ]
     elif check.code == "far_position" and "exchange" in check.message:
-        answers = [_moved(mapping, "Exchange latitude and longitude", {"lat": "lon", "lon": "lat"})]
+        swap, words = {"lat": "lon", "lon": "lat"}, "Exchange latitude and longitude of all "
+        answers = [_moved(mapping, words + label_of(f).lower(), swap, [f]) for f in mapping.fields]
+    elif check.code == "assumed_distribution":
+        answers = [_confirmed(check, mapping)]
     elif check.code == "matrix_orientation":
-        answers = list(_turned(mapping))
+        answers = list(_turned(check, mapping))
     answers = [answer for answer in answers if answer.edits]
-    return [Question(title, check.message, answers, advice="" if answers else _IN_THE_FILE)]
+    return [Question(title, check.message, answers, advice=_IN_THE_FILE * (len(answers) < 2))]
 
 
 def _edits(changes: Json, *path: str) -> Iterator[Edit]:
@@ -93,52 +96,62 @@ def _edits(changes: Json, *path: str) -> Iterator[Edit]:
             yield put(value, *path, key)
 
 
-def _unread(check: Notice, mapping: Mapping) -> Iterator[Question]:
-    for sheet in mapping.sheets:
-        name = shortened(sheet.name, 60)
-        if not sheet.taken_for and {sheet.title, sheet.name} & set(check.ids):
-            free = [field for field in mapping.fields if not mapping.sheets_of(field)]
-            uses = dict.fromkeys(use for column in sheet.columns for use in column.could_be)
-            answers = [
-                Option(use_label(use), mapping.take_column(sheet, column, use))
-                for use in uses
-                for column in [next(one for one in sheet.columns if use in one.could_be)]
-            ] or [Option(label_of(field), mapping.add_sheet(sheet, field)) for field in free]
-            answers[_MOST_ANSWERS:] = [Option("Leave it out", mapping.take_sheet(sheet, []))]
-            text = "It has numbers, and was not read."
+def _unread(doubt: Doubt, mapping: Mapping) -> Iterator[Question]:
+    for sheet in (sheet for sheet in mapping.sheets if sheet.name == doubt.sheet):
+        name, pins = shortened(sheet.name, 60), mapping.pinned(*mapping.fields_of(sheet))
+        if not sheet.taken_for:
+            uses = doubt.could_be[:_MOST_ANSWERS]
+            answers = [Option(use_label(use), mapping.add_sheet(sheet, use)) for use in uses]
+            answers.append(Option("Leave it out", mapping.take_sheet(sheet, [])))
+            text = "It has numbers that the plan may need, and was not read."
             yield Question(f"What does the sheet “{name}” hold?", text, answers)
-        for column in sheet.columns if sheet.taken_for else ():
-            if column.heading in check.ids and not column.taken_for:
-                answers = [
-                    Option(use_label(use), mapping.take_column(sheet, column, use))
-                    for use in column.could_be[:_MOST_ANSWERS]
-                ]
-                answers.append(Option("Leave it out", mapping.drop_column(sheet, column)))
-                text = f"It holds numbers such as {'; '.join(column.sample[:3])}, and was not read."
-                title = f"What is “{shortened(column.heading, 60)}” in {name}?"
-                yield Question(title, text, answers)
+        for column in (column for column in sheet.columns if column.heading in doubt.columns):
+            answers = [
+                Option(use_label(use), pins + mapping.take_column(sheet, column, use))
+                for use in column.could_be[:_MOST_ANSWERS]
+            ]
+            answers.append(Option("Leave it out", pins + mapping.drop_column(sheet, column)))
+            text = f"It has values such as {'; '.join(column.sample[:3])}, and was not read."
+            yield Question(f"What is “{shortened(column.heading, 60)}” in {name}?", text, answers)
 
 
-def _moved(mapping: Mapping, label: str, moves: dict[str, str]) -> Option:
-    """In every table, the headings of some of our columns go to others."""
-    edits = []
-    for field in mapping.fields:
-        headings = {new: mapping.heading_of(field, old) for old, new in moves.items()}
-        if all(headings.values()):
-            columns: dict[str, Any] = dict.fromkeys(moves) | headings
-            edits += [*mapping.pinned(field), *_edits(columns, "mapping", field, "columns")]
-    return Option(label, edits)
+def _moved(mapping: Mapping, label: str, moves: dict[str, str], fields: Iterable[str]) -> Option:
+    """The headings of some of our columns go to others."""
+    pins, edits = [], list[Edit]()
+    for field in fields:
+        for path, source in mapping.located(field, None):
+            moved = {new: headings(source).get(old) for old, new in moves.items()}
+            if all(moved.values()):
+                pins += mapping.pinned(field)
+                edits += _edits(dict.fromkeys(moves) | moved, *path, "columns")
+    return Option(label, pins + edits)
 
 
-def _turned(mapping: Mapping) -> Iterator[Option]:
-    for field in (name for name, one in mapping.fields.items() if one.kind == "pairs"):
-        ends = {end: mapping.heading_of(field, end) for end in ("from", "to")}
-        if rows := mapping.source(field).get("rows"):
-            ways = [{"rows": rows}, {"rows": "to" if rows == "from" else "from"}]
-        elif all(ends.values()):
-            ways = [{"columns": ends}, {"columns": {"from": ends["to"], "to": ends["from"]}}]
-        else:
-            continue
-        for words, way in zip(("Yes, keep {}", "No, turn {} round"), ways, strict=True):
-            edits = [*mapping.pinned(field), *_edits(way, "mapping", field)]
-            yield Option(words.format(f"the {label_of(field).lower()}"), edits)
+def _turned(doubt: Doubt, mapping: Mapping) -> Iterator[Option]:
+    keep, turn, fields = list[Edit](), list[Edit](), []
+    for sheet in (sheet for sheet in mapping.sheets if sheet.name == doubt.sheet):
+        fields = [
+            field
+            for field in mapping.fields_of(sheet)
+            if field == "lanes" or mapping.about(field).kind == "pairs"
+        ]
+    for path, source in (one for field in fields for one in mapping.located(field, doubt.sheet)):
+        start, end = (headings(source).get(end) for end in ("from", "to"))
+        if rows := source.get("rows"):
+            keep.append(put(rows, *path, "rows"))
+            turn.append(put("to" if rows == "from" else "from", *path, "rows"))
+        elif start and end:
+            keep += _edits({"from": start, "to": end}, *path, "columns")
+            turn += _edits({"from": end, "to": start}, *path, "columns")
+    if keep:
+        yield Option("Yes, they do", mapping.pinned(*fields) + keep)
+        yield Option("No, the other way", mapping.pinned(*fields) + turn)
+
+
+def _confirmed(doubt: Doubt, mapping: Mapping) -> Option:
+    """Says outright what was guessed."""
+    sheets = [sheet for sheet in mapping.sheets if sheet.name == doubt.sheet]
+    fields = [field for sheet in sheets for field in mapping.fields_of(sheet)]
+    sources = (one for field in fields for one in mapping.located(field, doubt.sheet))
+    edits = [edit for path, one in sources for edit in _edits(headings(one), *path, "columns")]
+    return Option("Yes, they do", mapping.pinned(*fields) + edits)

@@ -39,13 +39,12 @@ def _rendered(visit: Visit, body: bytes) -> str:
     choices, reading, errors = run.choices, run.reading, run.errors or []
     mapping = Mapping(reading, choices) if reading else None
     values = _settings(run)
-    by_lane = [field for field in mapping.fields if mapping.sheets_of(field)] if mapping else []
+    by_lane = [field for field in mapping.fields if mapping.is_read(field)] if mapping else []
     by_lane = [field for field in by_lane if choices.settings.get(field) is None]
     form = settings_form(model_named(choices.model), values, by_lane)
     questions = questions_on_errors(errors, mapping)
-    for warning in run.warnings:
-        if mapping and warning.severity == "check":
-            questions += questions_on(warning, mapping, form)
+    if reading and mapping:
+        questions += [one for doubt in reading.doubts for one in questions_on(doubt, mapping, form)]
     mistakes = [error.message for error in errors if not error.choices]
     return visit.render(
         "check/content",

@@ -7,11 +7,11 @@ from app.report.labels import label_of
 from app.report.parts import Json
 from app.schemas.reading import ColumnReading, SheetReading
 from app.web.check.mapping import Mapping
-from app.web.controls import Control, Option, put, remove, typed
+from app.web.controls import Control, Option, put, typed
 
 _NOT_READ = "Not used"
+_REPEATED = {None: "Are a mistake", "sum": "Are added up", "merge": "Count once"}
 _POSITION = ("x", "y", "lat", "lon")
-_SET_BY_THE_SERVICE = ("found_as", "found_by")
 
 
 class ColumnView(NamedTuple):
@@ -42,24 +42,17 @@ def sheet_views(mapping: Mapping, settings: Json) -> Iterator[SheetView]:
             for number, column in enumerate(sheet.columns if fields else ())
             if column.kind != "empty" or column.taken_for
         ]
-        is_matrix = sheet.layout == "matrix"
-        pairs = [field for field in fields if mapping.fields[field].kind == "pairs"]
-        tables = [field for field in fields if field not in pairs and not is_matrix]
-        yield SheetView(
-            key,
-            sheet,
-            _sheet_use(mapping, sheet, key),
-            columns,
-            [c for field in pairs if is_matrix for c in _matrix(mapping, field, key)],
-            [c for field in tables for c in _table(mapping, field, key, settings)],
-        )
+        options = [control for field in fields for control in _matrix(mapping, sheet, field, key)]
+        tables = [f for f in fields if sheet.layout == "table" and mapping.about(f).kind == "table"]
+        more = [c for field in tables for c in _table(mapping, sheet, field, key, settings)]
+        yield SheetView(key, sheet, _sheet_use(mapping, sheet, key), columns, options, more)
 
 
 def use_label(use: str, is_alone: bool = False) -> str:
     """`sites.fixed_cost` in words; without its table if the sheet holds no other."""
     field, _, column = use.partition(".")
-    if column in ("", "value"):
-        return label_of(field)
+    if column == "" or column.endswith("value"):
+        return label_of(use.removesuffix(".value"))
     return label_of(column) if is_alone else f"{label_of(column)} ({label_of(field).lower()})"
 
 
@@ -82,12 +75,7 @@ def _sheet_use(mapping: Mapping, sheet: SheetReading, key: str) -> Control:
 
 def _column(mapping: Mapping, sheet: SheetReading, column: ColumnReading, key: str) -> ColumnView:
     fields = mapping.fields_of(sheet)
-    uses = [
-        f"{field}.{target.name}"
-        for field in fields
-        for target in mapping.fields[field].columns
-        if target.name not in _SET_BY_THE_SERVICE
-    ]
+    uses = [f"{field}.{one.name}" for field in fields for one in mapping.about(field).columns]
     if sheet.layout == "list":
         uses += [f"{name}.value" for name, field in mapping.fields.items() if field.kind == "pairs"]
 
@@ -101,18 +89,22 @@ def _column(mapping: Mapping, sheet: SheetReading, column: ColumnReading, key: s
         Option(label(use), mapping.take_column(sheet, column, use), [use] == column.taken_for)
         for use in dict.fromkeys((*uses, *column.could_be, *column.taken_for))
     ]
-    use = Control(f"{key}-use", f"{column.heading} is read as", "select", options)
-    return ColumnView(column, use, _scale(mapping, column, key))
+    pins = mapping.pinned(*fields)
+    use = Control(f"{key}-use", f"{column.heading} is read as", "select", options, edits=pins)
+    return ColumnView(column, use, _scale(mapping, sheet, column, key))
 
 
-def _scale(mapping: Mapping, column: ColumnReading, key: str) -> Control | None:
+def _scale(
+    mapping: Mapping, sheet: SheetReading, column: ColumnReading, key: str
+) -> Control | None:
     if len(column.taken_for) != 1:
         return None
-    field, _, ours = column.taken_for[0].partition(".")
-    kinds = {target.name: target.kind for target in mapping.fields[field].columns}
-    if kinds.get(ours) != "number" or ours in _POSITION:
+    field, ours = mapping.split(column.taken_for[0])
+    kinds = {target.name: target.kind for target in mapping.about(field).columns}
+    paths = mapping.paths(sheet, column, field)
+    if kinds.get(ours := ours or "value") != "number" or ours in _POSITION or len(paths) != 1:
         return None
-    path = "mapping", field, "columns", ours
+    path = *paths[0], "columns", ours
     return Control(
         f"{key}-scale",
         f"Multiply {column.heading} by",
@@ -123,26 +115,31 @@ def _scale(mapping: Mapping, column: ColumnReading, key: str) -> Control | None:
     )
 
 
-def _matrix(mapping: Mapping, field: str, key: str) -> Iterator[Control]:
-    source, pinned = mapping.source(field), mapping.pinned(field)
-    options = [
-        Option(words, [*pinned, put(end, "mapping", field, "rows")], source.get("rows") == end)
-        for end, words in (("from", "Where the lanes start"), ("to", "Where the lanes end"))
-    ]
-    yield Control(f"{key}-{field}-rows", "Its rows are", "select", options)
-    path, scale = ("mapping", field, "scale"), typed(source.get("scale", 1))
-    yield Control(f"{key}-{field}-scale", "Multiply by", "number", [], path, pinned, scale)
+def _matrix(mapping: Mapping, sheet: SheetReading, field: str, key: str) -> Iterator[Control]:
+    for path, source in mapping.located(field, sheet.name):
+        if "rows" not in source or (mapping.about(field).kind == "table" and field != "lanes"):
+            continue
+        own, pins = "-".join((key, *path)), mapping.pinned(field)
+        options = [
+            Option(words, [put(end, *path, "rows")], source["rows"] == end)
+            for end, words in (("from", "Where the lanes start"), ("to", "Where the lanes end"))
+        ]
+        yield Control(f"{own}-rows", "Its rows are", "select", options, edits=pins)
+        scale = typed(source.get("scale", 1))
+        yield Control(f"{own}-scale", "Multiply by", "number", [], (*path, "scale"), pins, scale)
 
 
-def _table(mapping: Mapping, field: str, key: str, settings: Json) -> Iterator[Control]:
-    is_summed, path = mapping.source(field).get("repeated") == "sum", ("mapping", field, "repeated")
-    options = [
-        Option("Are a mistake", [remove(*path)], not is_summed),
-        Option("Are added up", [*mapping.pinned(field), put("sum", *path)], is_summed),
-    ]
-    title = f"{label_of(field)} with the same id"
-    yield Control(f"{key}-{field}-repeated", title, "select", options)
-    for target in mapping.fields[field].columns:
+def _table(
+    mapping: Mapping, sheet: SheetReading, field: str, key: str, settings: Json
+) -> Iterator[Control]:
+    for path, source in list(mapping.located(field, sheet.name))[:1]:
+        options = [
+            Option(words, [put(way, *path, "repeated")], source.get("repeated") == way)
+            for way, words in _REPEATED.items()
+        ]
+        title, pins = f"{label_of(field)} with the same id", mapping.pinned(field)
+        yield Control(f"{key}-{field}-repeated", title, "select", options, edits=pins)
+    for target in mapping.about(field).columns:
         if target.kind == "number" and "." not in target.name and target.name not in _POSITION:
             name = f"{field}.{target.name}"
             yield Control(

@@ -38,7 +38,7 @@ function set(target, key, value) {
 
 /** Makes a control's edits, and says whether it could. If not, the control shows why. */
 export function apply(control, target) {
-  const edits = JSON.parse((control.selectedOptions?.[0] ?? control).dataset.edits);
+  const edits = [control, ...(control.selectedOptions ?? [])].flatMap((one) => JSON.parse(one.dataset.edits));
   try {
     if (control.dataset.path) {
       const [path, value] = [JSON.parse(control.dataset.path), typedValue(control)];

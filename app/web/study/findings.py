@@ -49,6 +49,8 @@ class Findings:
             span = f"runs from {first} ({self.name(best)}) to {last} ({self.name(worst)})"
             told = f"is {first} throughout" if first == last else span
             sentences.append(f"The {self.measure.name.lower()} {told}.")
+        if stuck := [self.name(row) for row in self.rows if row.outcome == "infeasible"]:
+            sentences.append(f"The limits cannot be met in {joined([f'“{n}”' for n in stuck], 4)}.")
         if len(self.solved) > 1 and self._uses:
             always = [site for site, uses in self._uses.items() if uses == len(self.solved)]
             every = "every variant" + " that has a plan" * (len(self.solved) < len(self.rows))

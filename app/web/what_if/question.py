@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from app.report.parts import Json
 
-OUTCOME_LIMITS = ("max_cost", "max_total_distance", "min_reliability")
+OUTCOME_LIMITS = ("max_cost", "max_total_distance", "min_reliability", "service")
 """Set with one plan in mind, these rule out most others."""
 
 

@@ -13,12 +13,12 @@ from app.web.what_if.losses import loss_questions
 from app.web.what_if.question import Question
 from app.web.what_if.scales import scale_questions
 from app.web.what_if.settings import setting_question
-from app.web.what_if.values import refuse_values
+from app.web.what_if.values import refuse_values, values_in
 
 
 def questions_for(story: Story) -> list[Question]:
     asked = (
-        *count_questions(story),
+        *(one for one in count_questions(story) if len(values_in(one.suggestion)) > 1),
         *scale_questions(story),
         *loss_questions(story),
         setting_question(story),
@@ -50,4 +50,9 @@ def _limits(instance: Json, question: Question) -> dict[str, str]:
     fields = [field for field in question.lifts if field in instance]
     if instance.get("objective") == "coverage":
         fields = [field for field in fields if field != "max_cost"]  # else every site would open
-    return {field: f"{label_of(field).lower()} ({setting(instance[field])})" for field in fields}
+    return {
+        field: "service targets"
+        if field == "service"
+        else f"{label_of(field).lower()} ({setting(instance[field])})"
+        for field in fields
+    }
