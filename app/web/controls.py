@@ -14,6 +14,17 @@ def put(value: Any, *path: str) -> Edit:
     return [list(path), value]
 
 
+def put_all(values: dict[str, Any], *path: str) -> list[Edit]:
+    """Merges nested objects, where `put` would replace them."""
+    return [
+        edit
+        for key, value in values.items()
+        for edit in (
+            put_all(value, *path, key) if isinstance(value, dict) else [put(value, *path, key)]
+        )
+    ]
+
+
 def remove(*path: str) -> Edit:
     return [list(path)]
 

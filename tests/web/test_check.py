@@ -116,3 +116,11 @@ def test_a_finished_job_is_solved_again_with_other_settings(page, service):
     page.get_by_label("Most sites").fill("1")
     click(page, "Solve again")
     expect(page.locator("h1")).to_contain_text("Open 1 depot")
+
+
+def test_order_lines_are_added_up_by_a_click_that_can_be_undone(page, service):
+    check(page, service, Sites=SITES, Customers=[*CUSTOMERS, ["C", 48, 11, 4]])
+    answer(page, "Yes, add them up")
+    expect(page.locator("#totals")).to_contain_text("Demand: 16 in all")
+    click(page, "Undo")
+    expect(page.get_by_role("status")).to_contain_text("Not ready")

@@ -1,17 +1,15 @@
-"""Each `check` and each mistake as a question, with its likely answers."""
+"""Each `check` as a question, with its likely answers."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from app.report.labels import label_of
-from app.report.parts import Json
 from app.report.words import shortened
 from app.schemas.reading import Doubt
-from app.schemas.resources import FieldError
 from app.web.check.mapping import Mapping, headings
 from app.web.check.sheets import use_label
-from app.web.controls import Control, Edit, Option, put
+from app.web.controls import Control, Edit, Option, put, put_all
 from app.web.settings_form import SettingsForm
 
 _MOST_ANSWERS = 8
@@ -41,27 +39,6 @@ class Question(NamedTuple):
     """Whether nothing can be solved until it is answered."""
 
 
-def questions_on_errors(errors: list[FieldError], mapping: Mapping | None) -> list[Question]:
-    """Those that a click can answer. The rest are listed as they are."""
-    questions = [
-        Question(
-            "Which one do you mean?",
-            error.message,
-            [Option(one.label, [*_edits(one.changes, "changes")]) for one in error.choices],
-            blocks=True,
-        )
-        for error in errors
-        if error.choices
-    ]
-    for name, field in mapping.fields.items() if mapping else ():
-        if mapping and mapping.sheets and field.required and not mapping.is_read(name):
-            sheets = sorted(mapping.sheets, key=lambda sheet: bool(sheet.taken_for))
-            answers = [Option(one.name, mapping.add_sheet(one, name)) for one in sheets]
-            title = f"Which sheet holds the {label_of(name).lower()}?"
-            questions.append(Question(title, field.description, answers[:20], blocks=True))
-    return questions
-
-
 def questions_on(check: Doubt, mapping: Mapping, form: SettingsForm) -> list[Question]:
     title = _TITLES.get(check.code, "Is this what you mean?")
     if check.code == "unread_data" and (questions := list(_unread(check, mapping))):
@@ -86,14 +63,6 @@ def questions_on(check: Doubt, mapping: Mapping, form: SettingsForm) -> list[Que
         answers = list(_turned(check, mapping))
     answers = [answer for answer in answers if answer.edits]
     return [Question(title, check.message, answers, advice=_IN_THE_FILE * (len(answers) < 2))]
-
-
-def _edits(changes: Json, *path: str) -> Iterator[Edit]:
-    for key, value in changes.items():
-        if isinstance(value, dict):
-            yield from _edits(value, *path, key)
-        else:
-            yield put(value, *path, key)
 
 
 def _unread(doubt: Doubt, mapping: Mapping) -> Iterator[Question]:
@@ -123,7 +92,7 @@ def _moved(mapping: Mapping, label: str, moves: dict[str, str], fields: Iterable
             moved = {new: headings(source).get(old) for old, new in moves.items()}
             if all(moved.values()):
                 pins += mapping.pinned(field)
-                edits += _edits(dict.fromkeys(moves) | moved, *path, "columns")
+                edits += put_all(dict.fromkeys(moves) | moved, *path, "columns")
     return Option(label, pins + edits)
 
 
@@ -141,8 +110,8 @@ def _turned(doubt: Doubt, mapping: Mapping) -> Iterator[Option]:
             keep.append(put(rows, *path, "rows"))
             turn.append(put("to" if rows == "from" else "from", *path, "rows"))
         elif start and end:
-            keep += _edits({"from": start, "to": end}, *path, "columns")
-            turn += _edits({"from": end, "to": start}, *path, "columns")
+            keep += put_all({"from": start, "to": end}, *path, "columns")
+            turn += put_all({"from": end, "to": start}, *path, "columns")
     if keep:
         yield Option("Yes, they do", mapping.pinned(*fields) + keep)
         yield Option("No, the other way", mapping.pinned(*fields) + turn)
@@ -153,5 +122,5 @@ def _confirmed(doubt: Doubt, mapping: Mapping) -> Option:
     sheets = [sheet for sheet in mapping.sheets if sheet.name == doubt.sheet]
     fields = [field for sheet in sheets for field in mapping.fields_of(sheet)]
     sources = (one for field in fields for one in mapping.located(field, doubt.sheet))
-    edits = [edit for path, one in sources for edit in _edits(headings(one), *path, "columns")]
+    edits = [edit for path, one in sources for edit in put_all(headings(one), *path, "columns")]
     return Option("Yes, they do", mapping.pinned(*fields) + edits)

@@ -13,8 +13,9 @@ from app.intake.instances import model_named
 from app.report.parts import Json
 from app.web.check.dry_run import Choices, DryRun
 from app.web.check.mapping import Mapping
+from app.web.check.mistakes import missing_tables, question_on
 from app.web.check.overview import map_of, totals_of
-from app.web.check.questions import questions_on, questions_on_errors
+from app.web.check.questions import questions_on
 from app.web.check.sheets import sheet_views
 from app.web.controls import Control, Option, put, remove
 from app.web.pitches import pitches
@@ -42,10 +43,12 @@ def _rendered(visit: Visit, body: bytes) -> str:
     by_lane = [field for field in mapping.fields if mapping.is_read(field)] if mapping else []
     by_lane = [field for field in by_lane if choices.settings.get(field) is None]
     form = settings_form(model_named(choices.model), values, by_lane)
-    questions = questions_on_errors(errors, mapping)
+    asked = [question_on(error, mapping) for error in errors]
+    questions = [*filter(None, asked)]
     if reading and mapping:
+        questions += missing_tables(mapping) if errors else ()
         questions += [one for doubt in reading.doubts for one in questions_on(doubt, mapping, form)]
-    mistakes = [error.message for error in errors if not error.choices]
+    mistakes = [error.message for error, one in zip(errors, asked, strict=True) if not one]
     return visit.render(
         "check/content",
         model_choice=_model_choice(choices),

@@ -1,13 +1,14 @@
 // The check before solving. The files stay here, and go to the API again after each change.
 
 import { Refusal, accepted, call, send, solve } from "./api.js";
-import { apply, isChanged } from "./edits.js";
+import { apply } from "./edits.js";
 import { redraw } from "./redraw.js";
 
 const byId = (id) => document.getElementById(id);
 
 let files = [];
 let choices = {};
+let earlier = []; // the choices before each change
 let latest = Promise.resolve();
 
 function form() {
@@ -29,6 +30,7 @@ async function drawn() {
 
 function recheck() {
   const [reading, readiness] = [byId("reading"), byId("readiness")];
+  byId("undo").hidden = !earlier.length;
   reading.setAttribute("aria-busy", "true");
   readiness.textContent = "Reading the files…";
   const mine = drawn().then(
@@ -55,7 +57,7 @@ function show() {
 export function check(chosen, model) {
   files = chosen;
   if (model) {
-    choices = { model };
+    [choices, earlier] = [{ model }, []];
     byId("reading").replaceChildren();
     history.pushState(null, "", "#check");
   }
@@ -67,9 +69,8 @@ export function check(chosen, model) {
 
 export async function importAndSolve(timeLimit) {
   await latest;
-  for (const input of byId("reading").querySelectorAll("input[data-edits]")) {
-    if (isChanged(input) && !apply(input, choices)) return;
-  }
+  const unread = byId("reading").querySelector("input:invalid");
+  if (unread) return void unread.reportValidity();
   if ("refused" in byId("reading").dataset) {
     byId("questions").scrollIntoView({ behavior: "smooth" });
     throw new Refusal(["Answer the questions and correct the mistakes at the top of the page first."]);
@@ -80,7 +81,16 @@ export async function importAndSolve(timeLimit) {
 }
 
 export function watch(section) {
-  const edit = (control) => control && apply(control, choices) && recheck();
+  function edit(control) {
+    const before = structuredClone(choices);
+    if (!control || !apply(control, choices)) return;
+    earlier.push(before);
+    recheck();
+  }
+  byId("undo").addEventListener("click", () => {
+    choices = earlier.pop();
+    recheck();
+  });
   section.addEventListener("change", (event) => edit(event.target.closest("[data-edits]")));
   section.addEventListener("click", (event) => edit(event.target.closest("button[data-edits]")));
   addEventListener("popstate", show);

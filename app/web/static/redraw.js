@@ -12,6 +12,11 @@ function ancestors(node, top) {
 export function redraw(old, fresh) {
   const twinOf = (node) => (node.id ? fresh.querySelector(`#${CSS.escape(node.id)}`) : null);
   for (const details of old.querySelectorAll("details[open]")) twinOf(details)?.setAttribute("open", "");
+  for (const input of old.querySelectorAll("input:invalid")) {
+    const twin = twinOf(input); // what could not be read must not vanish unseen
+    twin?.setAttribute("value", input.value);
+    twin?.setCustomValidity(input.validationMessage);
+  }
   const active = old.contains(document.activeElement) ? document.activeElement : null;
   const twin = active && twinOf(active);
   let [olds, news] = twin ? [ancestors(active, old), ancestors(twin, fresh)] : [[old], [fresh]];
