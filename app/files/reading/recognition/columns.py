@@ -16,6 +16,8 @@ from app.schemas.faults import quoted
 PLACE_NAMES = ("postcode", "city", "state", "country")
 OUR_NAME = "Recognized by its heading."
 
+_BY_WORDS = "Recognized by the words in its heading."
+_AXES = ("x", "y", "lat", "lon")
 _PARTS = ("sd", "low", "high", "mode", "mean")
 _STATUSES = ("open", "optional", "closed", "existing")
 _FIGURE = re.compile(r"[\W_]{0,3}(?:[NSEW] ?|[A-Z]{3} ?)?[0-9]|\{")
@@ -67,6 +69,21 @@ def holds_yes_and_no(column: Column, *also: str) -> bool:
     return all(any(says(text, one) for one in meanings) for text in set(column.sample))
 
 
+def is_weak(source: Source, name: str) -> bool:
+    """Whether a column is only likely, as `Population` is for the demand."""
+    pick = source.picks.get((name,))
+    if not (pick and pick.column) or pick.why != _BY_WORDS:
+        return False
+    return fit(pick.column.heading, "columns", name) < LIKELY + 0.5
+
+
+def give_up(source: Source, name: str) -> None:
+    """Another sheet has that column."""
+    source.picks = {route: pick for route, pick in source.picks.items() if route[0] != name}
+    source.tied.pop(name, None)
+    source.instruct(columns=source.said.columns | {name: None})
+
+
 def worded_route(heading: str, shape: Shape) -> tuple[float, Route]:
     """The column of ours that the heading's words fit best, if any."""
     senses = senses_of(heading)
@@ -85,6 +102,9 @@ def worded_route(heading: str, shape: Shape) -> tuple[float, Route]:
 def _is_mistaken(route: Route, column: Column, shape: Shape) -> bool:
     """`Capacity (min)` is no capacity, and `Current` over amounts is no yes or no."""
     if route in (("capacity",), ("demand",)) and column.senses & {"low", "sd"}:
+        return True
+    is_corner = column.index == 0 and not any(map(str.isdigit, "".join(column.glance)))
+    if is_corner and column.kind == "text" and route[0] in ("capacity", "demand", "fixed_cost"):
         return True
     if route == ("current",):
         return not holds_yes_and_no(column, *_STATUSES)
@@ -131,7 +151,7 @@ def _pick_by_words(source: Source, shape: Shape) -> None:
         best = max(score for score, _ in scored)
         columns = [column for score, column in scored if score > best - _CLOSE]
         if len(columns) == 1 or route[0] in (*PLACE_NAMES, "name"):
-            source.picks[route] = Pick(columns[0], "Recognized by the words in its heading.")
+            source.picks[route] = Pick(columns[0], _BY_WORDS)
         else:
             source.tied[str(route[0])] = columns
 
@@ -198,9 +218,6 @@ def _pick_by_sheet_name(source: Source, shape: Shape) -> None:
         if score > 1.5 and "number" in shape.at(route).types and route[0] not in _AXES:
             source.picks[route[:1]] = Pick(numbers[0], "Recognized by the sheet's name.")
             return
-
-
-_AXES = ("x", "y", "lat", "lon")
 
 
 def _amounts(source: Source) -> Iterator[Column]:

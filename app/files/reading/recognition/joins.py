@@ -2,7 +2,7 @@
 
 from app.files.reading.meaning import MAYBE, fit
 from app.files.reading.outline import Column
-from app.files.reading.recognition.columns import PLACE_NAMES
+from app.files.reading.recognition.columns import PLACE_NAMES, give_up, is_weak
 from app.files.reading.recognition.findings import Findings
 from app.files.reading.recognition.ids import Party, folded, ids_of
 from app.files.reading.recognition.tables import COORDINATES, PLAIN, table_source
@@ -44,6 +44,8 @@ def _join(found: Findings, table: str, sheet: Sheet, wanted: set[str]) -> None:
         return
     joined = [other for other in found.of(table) if ids_of(other) & shared]
     read = {name for other in joined for name in other.fields}
+    weak = {name for name in read - PLAIN if all(is_weak(other, name) for other in joined)}
+    read -= {name for name in weak if not is_weak(source, name)}
     if read & COORDINATES:
         read |= COORDINATES
     new = (source.fields & wanted) - read - {"id"}
@@ -63,6 +65,9 @@ def _join(found: Findings, table: str, sheet: Sheet, wanted: set[str]) -> None:
         source.picks = {r: pick for r, pick in source.picks.items() if r[0] in new or r == ID}
         source.instruct(columns=dict.fromkeys(source.tied.keys() & read))
         source.tied = {name: own for name, own in source.tied.items() if name not in read}
+        for other in joined:
+            for name in new & other.fields:
+                give_up(other, name)
         found.sources.append(source)
 
 

@@ -59,6 +59,10 @@ def looks_like_lanes(outline: Outline) -> bool:
         return not any(c.senses & PLACE_KINDS and c not in repeated for c in ends)
     if any(c.senses & {"lat", "x", "coordinate"} and is_worded(c.heading) for c in columns):
         return False
+    kinds = titles & PLACE_KINDS - {"site", "candidate", "place"}
+    tiers = {frozenset(c.senses & PLACE_KINDS) for c in ends} - {frozenset()}
+    if len(tiers) > 1 and priced and (len(kinds) != 1 or titles & _LANE_SENSES):
+        return True
     lanes = [c for c in columns if c.kind == "number" and not is_margin(c.heading)]
     lanes = [c for c in lanes if not is_worded(c.heading)]
     words = [c for c in columns if c.kind == "text"]
@@ -67,7 +71,7 @@ def looks_like_lanes(outline: Outline) -> bool:
         return len(margin_rows(outline, words[0].index)) < len(outline.block.rows) - 1
     of_places = titles & (PLACE_KINDS | {"demand", "fixed", "capacity", "product", "supply"})
     known = any(is_margin(c.heading) for c in columns)
-    return many and (bool(titles & _LANE_SENSES) or not (of_places or known))
+    return many and (bool(titles & _LANE_SENSES) or len(kinds) > 1 or not (of_places or known))
 
 
 def as_list(outline: Outline, ends: Ends) -> Lanes | None:

@@ -35,9 +35,10 @@ _COLUMNS = {"distance": "distance", "cost": "unit_cost", "rate": "rate"}
 
 def name_groups(found: Findings) -> None:
     sources = found.of("sites")
-    sources.sort(key=lambda source: found.catalog.sheets.index(source.sheet))
     groups = [group_of(source.sheet) for source in sources]
-    if any(source.why == MAPPED for source in sources) and len(set(groups) - {None}) < 2:
+    if any(source.why == MAPPED for source in sources) and (
+        len(set(groups) - {None}) < 2 or any("group" in source.fields for source in sources)
+    ):
         return
     for source, group in zip(sources, groups, strict=True):
         if group and "group" not in source.said.fill and "group" not in source.said.columns:

@@ -101,6 +101,10 @@ def find_tables(found: Findings, waiting: dict[str, SheetMapping]) -> None:
             found.sources.append(source)
     for table in found.needed_tables:
         _mark_current(found, table)
+    if "sites" not in found.settled:  # as they were sent, not as they were found
+        found.sources.sort(
+            key=lambda source: found.catalog.sheets.index(source.sheet) * (source.table == "sites")
+        )
 
 
 def _offer(found: Findings, sheet: Sheet, table: str) -> Offer | None:

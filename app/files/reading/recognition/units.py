@@ -9,7 +9,7 @@ from app.files.reading.numbers import currency_in, readings
 from app.files.reading.recognition.columns import worded_route
 from app.files.reading.recognition.findings import Findings
 from app.files.reading.sheets import Place
-from app.files.reading.sources import FROM, TO, VALUE, Pick, Source
+from app.files.reading.sources import FROM, ID, TO, VALUE, Pick, Source
 from app.files.reading.words import meanings, senses_of, words_of
 from app.files.shapes import Route
 from app.schemas.units import KM_PER_UNIT
@@ -100,8 +100,12 @@ def _measure(
             "%" not in text and max(readings(text).values(), default=0) > 1 for text in cells
         )
         return measure if large else Measure()
-    for text in source.wording if source.table != "modes" else ():  # a mode has any name
-        if source.layout == "table":
+    key = source.column(ID) or source.column(("site",)) or source.column(("customer",))
+    corner = [key.heading] if key and key.index == 0 else []
+    for text in (
+        (*corner, *source.wording) if source.table != "modes" else ()
+    ):  # a mode has any name
+        if source.layout == "table" and not text.startswith("("):
             about = worded_route(text, found.row(source.table))[1][:1] == route[:1]
             costs = route == ("fixed_cost",) and senses_of(text) & {"cost", "money"}
             if not (about or (costs and text == source.outline.caption)):

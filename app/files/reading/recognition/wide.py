@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from app.files.reading.meaning import best_fit
 from app.files.reading.outline import Column, is_worded
+from app.files.reading.recognition.columns import give_up, is_weak
 from app.files.reading.recognition.findings import Findings
 from app.files.reading.recognition.ids import Party, ids_of
 from app.files.reading.recognition.margins import is_total
@@ -41,7 +42,7 @@ def find_demand_by_product(found: Findings) -> None:
         }
         if len(sure) > 1 or any(name.casefold() in products for name in sure.values()):
             named = sure
-        elif len(named) < 2 or "demand" in found.columns_read("customers"):
+        elif len(named) < 2 or _has_demand(found, is_outranked=is_demand and not host.why):
             continue
         if len(set(named.values())) < len(named) or not host.column(ID):
             continue
@@ -54,9 +55,15 @@ def find_demand_by_product(found: Findings) -> None:
             sources[0].notices.append(("assumed_field", "check", host.block.place(), message))
         found.sources += sources
         for source in found.of("customers"):
-            _give_up(source, "demand")
+            give_up(source, "demand")
             source.refusal = None
         return
+
+
+def _has_demand(found: Findings, *, is_outranked: bool) -> bool:
+    """A sheet of its own goes before a column that is only likely."""
+    weak = is_outranked and any(is_weak(source, "demand") for source in found.of("customers"))
+    return "demand" in found.columns_read("customers") and not weak
 
 
 def _product(column: Column, products: dict[str, str]) -> str | None:
@@ -99,9 +106,9 @@ def find_sizes(found: Findings) -> None:
     for host, size, name, column in parts:
         found.sources.append(_rows_of(host, "sizes", "site", {name: column}, {"size": size}))
         for route in [route for route, pick in host.picks.items() if pick.column is column]:
-            _give_up(host, str(route[0]))
+            give_up(host, str(route[0]))
         if column in host.tied.get(name, ()):
-            _give_up(host, name)
+            give_up(host, name)
         host.refusal = None
 
 
@@ -143,9 +150,3 @@ def _rows_of(
     source.picks |= {(name,): Pick(column, why) for name, column in columns.items()}
     source.notices = [notice for notice in host.notices if notice[0] == "total_row"]
     return source
-
-
-def _give_up(source: Source, name: str) -> None:
-    source.picks = {route: pick for route, pick in source.picks.items() if route[0] != name}
-    source.tied.pop(name, None)
-    source.instruct(columns=source.said.columns | {name: None})
