@@ -3,12 +3,13 @@
 import io
 import json
 import zipfile
+from typing import NamedTuple
 
 import openpyxl
 import pytest
 
 from app.files.exports import instance_workbook
-from app.files.reading.importer import import_files
+from app.files.reading.importer import import_files, read_files
 from app.files.reading.request import ImportRequest
 from app.files.reading.uploads import Upload
 from app.intake import instances
@@ -93,3 +94,39 @@ def there_and_back(model, instance, name=None):
     stored = instances.read_instance(json.dumps(body).encode())
     back = import_files([Upload("a.xlsx", instance_workbook(stored))], ImportRequest(), 2**30)
     return [(record.model, record.name, json.loads(record.json)) for record in (stored, back)]
+
+
+def read(files, **form):
+    """With a `|` for each line end. The reading's mapping must give the same instance again."""
+    uploads = [Upload(name, as_bytes(_lines(data))) for name, data in files.items()]
+    form = {"model": "reliable_supply"} | form
+    first = read_files(uploads, ImportRequest.model_validate(form), 2**27)
+    mapping = json.loads(first.reading.model_dump_json())["mapping"]
+    again = read_files(uploads, ImportRequest.model_validate(form | {"mapping": mapping}), 2**27)
+    assert json.loads(again.record.json) == json.loads(first.record.json)
+    return Read(json.loads(first.record.json), first.record.warnings, first.reading)
+
+
+def refusal(files, **form):
+    return refused({name: _lines(data) for name, data in files.items()}, **form)
+
+
+def _lines(data):
+    return data.replace("|", "\n") if isinstance(data, str) else data
+
+
+class Read(NamedTuple):
+    instance: dict
+    warnings: list
+    reading: object
+
+    @property
+    def codes(self):
+        return {warning["code"] for warning in self.warnings}
+
+    @property
+    def checks(self):
+        return {w["code"]: w["message"] for w in self.warnings if w["severity"] == "check"}
+
+    def column(self, table, name):
+        return [row.get(name) for row in self.instance[table]]

@@ -26,6 +26,11 @@ _AMOUNTS |= {"capacity", "storage", "measure", "revenue", "returns"}
 _HARMLESS = {
     "id",
     "postcode",
+    "status",
+    "current",
+    "probability",
+    "factor",
+    "name",
     "aside",
     "lat",
     "lon",
@@ -136,7 +141,7 @@ class Leftovers:
         for source in sources:
             tied = [n for n, own in source.tied.items() if column.index in (c.index for c in own)]
             options += [f"{source.table}.{name}" for name in tied]
-            if column.kind == "number" and not (column.is_counter and not column.senses & _MONEY):
+            if _may_matter(column):
                 if source.layout != "table":
                     options += self._of_lanes(column.heading)
                 elif source.said.repeated != "merge":
@@ -167,32 +172,7 @@ class Leftovers:
             return self._of_lanes(heading)
         if senses & _AMOUNTS:
             return self._open(table, _QUANTITIES)
-        is_unknown = not senses - {
-            "filler",
-            "digits",
-            "amount",
-            "total",
-            "period",
-            "mean",
-            "calendar",
-            "low",
-            "high",
-            "small",
-            "size",
-            "multiplier",
-            "product",
-            "fixed",
-            "customer",
-            "store",
-            "place",
-            "region",
-            "north",
-            "south",
-            "east",
-            "west",
-            "city",
-        }
-        return self._open(table, (_COSTS[0], *_QUANTITIES)) if is_unknown else []
+        return self._open(table, (_COSTS[0], *_QUANTITIES))
 
     def _of_lanes(self, text: str) -> list[str]:
         found, senses = self.found, senses_of(text)
@@ -226,7 +206,7 @@ class Leftovers:
     def _sheet_could_be(self, sheet: Sheet) -> list[str]:
         found, outline = self.found, self.found.catalog.outline(sheet)
         title = " ".join(sheet.titles)
-        numbers = [c for c in outline.searched if c.kind == "number" and not c.is_counter]
+        numbers = [c for c in outline.searched if _may_matter(c)]
         named = [name for name in found.settings.overridden if found.catalog.is_called(sheet, name)]
         if not numbers or named or "result" in senses_of(title):
             return []
@@ -276,6 +256,14 @@ class Leftovers:
     @cached_property
     def _parties(self) -> dict[str, Party]:
         return {table: Party.of(self.found, table) for table in self.found.needed_tables}
+
+
+def _may_matter(column: Column) -> bool:
+    """Numbers, but not those that count the rows or name years."""
+    if column.kind != "number" or (column.is_counter and not column.senses & _MONEY):
+        return False
+    years = all(len(text) == 4 and text[:2] in ("19", "20") for text in column.glance)
+    return not (years and "period" in column.senses and not column.senses & (_MONEY | _AMOUNTS))
 
 
 def _split(name: str) -> tuple[str, tuple[str, ...]]:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -33,6 +34,8 @@ _UNUSUAL_LINE: dict[Mark, re.Pattern[str]] = {
     mark: re.compile(rf"\n(?!(?:-?[$€£]?(?=[0-9]){pattern.pattern}(?: ?€)?)?(?:\n|\Z))")
     for mark, pattern in _WRITTEN.items()
 }
+_PLAIN = str.maketrans("", "", "0123456789.\n")
+_POINT_PROVED = re.compile(r"\.(?:[0-9]{1,2}|[0-9]{4,})\n")
 _DIGITS = {
     ".": str.maketrans("", "", ", '’$€£"),
     ",": str.maketrans(",", ".", ". '’$€£"),
@@ -42,6 +45,9 @@ _DIGITS = {
 def usual_numbers(texts: list[str]) -> tuple[list[float | None], Mark | None] | None:
     """The quick way, for a whole column that leaves no doubt; with the mark that it proves."""
     joined = "\n".join(["", *texts])
+    if _POINT_PROVED.search(joined, 0, 10_000) and not joined.translate(_PLAIN):
+        with suppress(ValueError):
+            return [float(text) if text else None for text in texts], "."
     marks = [mark for mark, unusual in _UNUSUAL_LINE.items() if not unusual.search(joined)]
     doubtful = len(marks) > 1 and any(mark in joined for mark in marks)
     if not marks or doubtful or joined.count("\n") != len(texts):

@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from app.files.reading.meaning import LIKELY, best_fit
+from app.files.reading.meaning import LIKELY, SURE, best_fit
 from app.files.reading.names import BARE_PART, Headings, key_of
 from app.files.reading.words import VOCABULARY
 from app.files.shapes import Route, Shape, pair_value, shape_of
@@ -36,7 +36,10 @@ def routes_set_by(schema: type[BaseInstance], name: str, *, fills: bool = True) 
             return [
                 ("transport_rate",) if is_rate and match[1] == ("transport_cost",) else match[1]
             ]
-    entry = "count" if name == "p" else best_fit(name, "settings", VOCABULARY["settings"])[1]
+    score, entry = (
+        (SURE, "count") if name == "p" else best_fit(name, "settings", VOCABULARY["settings"])
+    )
+    entry = entry if score >= SURE else None  # `Fuel per km` is only a part of the rate
     if entry == "count" or (entry == "max_sites" and "facility_count" in shape.fields):
         names = ("facility_count", "min_sites", "max_sites")
         return [(own,) for own in names if own in shape.fields]

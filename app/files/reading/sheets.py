@@ -58,7 +58,7 @@ class Grid:
     def of(cls, rows: Iterable[Sequence[Any]], delimiter: str = "") -> "Grid":
         kept, numbers = [], array("I")
         for number, row in enumerate(rows, 1):
-            if row and (filled(row[0]) or any(map(filled, row))):
+            if row and (str(row[0]).strip() or any(map(filled, row))):
                 kept.append(tuple(row))
                 numbers.append(number)
         return cls(kept, numbers, delimiter)

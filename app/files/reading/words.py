@@ -5,8 +5,9 @@ import tomllib
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +29,7 @@ _TOKEN = re.compile(
 _GROUPED_ZEROS = re.compile(r"(?<=[01])[,.' ](?=000)")
 _ENDINGS = ("", "s", "es", "n", "en", "e", "er", "x")
 _SHORT_PARTS = {"id", "nr", "no", "dc", "wh", "km"}
+_COUNTED = {"orders", "households", "population", "measure"}
 _LONGEST_PHRASE = 3
 _LONGEST_TEXT = 200
 
@@ -78,6 +80,11 @@ def words_of(text: str) -> tuple[Word, ...]:
             written = "".join(phrase) if len(parts) == 1 else part
             senses = {"digits"} if part.isdigit() else set()
             words.append(Word(part, written, frozenset(_lexicon().get(part, senses)), depth > 0))
+    for index, (word, after) in enumerate(pairwise(words)):
+        if word.text in meanings("counts") and (
+            after.text in ("of", "de") or after.senses & _COUNTED
+        ):
+            words[index] = replace(word, senses=frozenset({"amount"}))  # `No. of orders` is no id
     return tuple(words)
 
 

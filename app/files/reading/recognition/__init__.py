@@ -1,6 +1,6 @@
 """The first step of an import: what each sheet and column is, and why. It reads no values."""
 
-from app.files.reading.recognition import joins, network, wide
+from app.files.reading.recognition import joins, network, references, wide
 from app.files.reading.recognition.claims import claim_sheets
 from app.files.reading.recognition.findings import Findings
 from app.files.reading.recognition.pair_fields import find_pair_fields
@@ -27,10 +27,10 @@ def recognize(found: Findings, mapping: dict[str, FieldMapping | None]) -> None:
         else:
             find_pair_fields(found, waiting)
         joins.join_sheets(found)
-        joins.settle_references(found)
-        joins.name_scenarios(found)
+        references.settle_references(found)
+        references.name_scenarios(found)
     finally:
-        joins.settle_place_names(found)
+        references.settle_place_names(found)
     for name in waiting.keys() - found.settings.overridden:
         at = Place(("mapping", name), f"mapping {quoted(name)}")
         raise at.refusal(f"No file or sheet has that name; give `from`.{found.catalog.contents()}")

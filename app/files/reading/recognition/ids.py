@@ -105,15 +105,18 @@ def _overlap(texts: set[str], ids: set[str], named: bool) -> float:
 
 def _key_columns(source: Source) -> list[Column]:
     """Those that are free, or are read as words that could name a row."""
-    words = (source.column(route) for route in (ID, NAME, ("city",), ("postcode",)))
+    words = (
+        source.column(route) for route in (ID, NAME, ("city",), ("postcode",), ("current_site",))
+    )
     columns = {*source.free(), *filter(None, words)}
     tied = {column for own in source.tied.values() for column in own}
     return sorted(columns - tied, key=lambda column: column.index)
 
 
 def _set_id(source: Source, column: Column, why: str) -> None:
-    if source.column(NAME) is column and source.picks[NAME].why != MAPPED:
-        del source.picks[NAME]
+    for route in (NAME, ("current_site",)):
+        if source.column(route) is column and source.picks[route].why != MAPPED:
+            del source.picks[route]
     source.picks[ID] = Pick(column, why)
 
 

@@ -10,7 +10,7 @@ from app.files.reading.names import key_of, sheet_keys, spellings
 from app.files.reading.outline import Column, Outline, counts_up, is_number, is_worded
 from app.files.reading.recognition.ids import Party
 from app.files.reading.recognition.margins import is_margin, margin_rows, without
-from app.files.reading.sheets import HEADER_WITHIN, Sheet, filled, label
+from app.files.reading.sheets import HEADER_WITHIN, Cells, Sheet, filled, label
 from app.files.reading.sources import Frame, Side
 from app.files.reading.words import VOCABULARY, senses_of
 from app.schemas.results import Severity
@@ -123,10 +123,12 @@ def _suggests(text: str, party: Party) -> float:
 def as_matrix(sheet: Sheet, ends: Ends, rows_are: Side | None) -> Lanes | None:
     """With ids along its top, and down its side or else a row for each."""
     rows = sheet.grid.rows[:HEADER_WITHIN]
-    widths = [sum(map(filled, row)) for row in rows]
+    widths = [len(row) - row.count("") for row in rows]
     for at, row in enumerate(rows):
+        if 2 * widths[at] < max(widths) or not _may_have_ids(row, ends):
+            continue
         texts = [from_cell(label(cell)) for cell in row if filled(cell)]
-        if 2 * widths[at] < max(widths) or not (top := _as_ids(texts, ends)):
+        if not (top := _as_ids(texts, ends)):
             continue
         if all(map(is_number, texts)) and len(set(texts)) < len(texts):
             continue
@@ -151,9 +153,18 @@ def by_shape(outline: Outline, ends: Ends, rows_are: Side | None) -> Lanes | Non
     return next(filter(None, (_framed(one, ends, rows_are, None) for one in options)), None)
 
 
+def _may_have_ids(row: Cells, ends: Ends) -> bool:
+    """A quick look, since a row of a large matrix is long."""
+    texts = [label(cell) for cell in (*row[1:30], *row[30 :: len(row) // 30 + 1])]
+    return (
+        any(not is_number(t) or any(p.knows(t) for p in ends) for t in texts if t) or len(row) < 2
+    )
+
+
 def _as_ids(texts: list[str], ends: Ends) -> dict[str, str] | None:
     """Each heading's id, if they are ids. They may share a prefix, as in `to_Bern`."""
-    amounts = [text for text in texts if not is_margin(text)]
+    margins = {text for text in (*texts[:20], *texts[-20:]) if is_margin(text)}
+    amounts = [text for text in texts if text not in margins]
     for start in (0, 1):
         prefix = _shared_prefix(amounts[start:])
         for cut in dict.fromkeys(("", prefix)):

@@ -1,6 +1,6 @@
 """Rows that are not data like the others: totals, and the margins of a matrix."""
 
-from app.files.reading.meaning import LIKELY, best_fit
+from app.files.reading.meaning import LIKELY, PLACE_KINDS, best_fit
 from app.files.reading.numbers import readings
 from app.files.reading.outline import Column, Outline, is_worded
 from app.files.reading.sheets import Block, label
@@ -20,12 +20,14 @@ def is_total(text: str) -> bool:
 
 def is_margin(text: str) -> bool:
     """Whether a label beside a matrix names an amount, not a place."""
-    fits = best_fit(text, "columns", _MARGIN_FIELDS)[0] >= LIKELY
+    if not text[:1].isalpha():
+        return False
     words = words_of(text)
-    plain = all(
-        word.senses and ("digits" not in word.senses or len(word.text) == 4) for word in words
-    )
-    return plain and (fits or (is_total(text) and is_worded(text)))
+    if not all(w.senses and ("digits" not in w.senses or len(w.text) == 4) for w in words):
+        return False
+    is_amount = any(word.senses - PLACE_KINDS - {"digits"} for word in words)
+    fits = is_amount and best_fit(text, "columns", _MARGIN_FIELDS)[0] >= LIKELY
+    return fits or (is_total(text) and is_worded(text))
 
 
 def margin_rows(outline: Outline, side: int) -> set[int]:

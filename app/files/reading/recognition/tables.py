@@ -27,6 +27,8 @@ COORDINATES = {"lat", "lon", "x", "y", "position"}
 PLAIN = {"id", "name", *COORDINATES, *PLACE_NAMES}
 """The columns that any table of places may have."""
 
+BY_WORDS = "Recognized by the words in its name."
+
 _MOST_ROWS_ACROSS = 12
 _MOST_KINDS = 12
 _CLOSE = 0.5  # two sheets whose scores are within this are as likely
@@ -125,7 +127,10 @@ def _offer(found: Findings, sheet: Sheet, table: str) -> Offer | None:
     kind = name_fit(heading, table)
     if not needed and not shape.required - {"id"} <= plain.fields:
         return None
-    if not needed and "id" not in shape.fields and not own:
+    of_scenarios = "scenario" in senses and "scenario" in outline.columns[0].senses
+    if of_scenarios != (table == "scenarios") and (of_scenarios or not own):
+        return None
+    if not needed and "id" not in shape.fields and not (own or of_scenarios):
         return None
     by_product = any("product" in one.senses and one.kind == "text" for one in outline.searched)
     repeats = column is not None and not column.is_unique
@@ -136,7 +141,7 @@ def _offer(found: Findings, sheet: Sheet, table: str) -> Offer | None:
     if named <= MAYBE and not (placed or kind >= LIKELY or (own and _is_nameless(senses))):
         return None
     score = 1.5 * named + min(len(own), 2) + kind / 2 + placed
-    plain.why = "Recognized by its name." if named > MAYBE else "Recognized by its columns."
+    plain.why = BY_WORDS if named > MAYBE else "Recognized by its columns."
     return Offer(score, plain)
 
 

@@ -14,6 +14,7 @@ from app.files.reading.values.ends import End, warn_of_unknown
 from app.files.reading.values.network import Network, complete_network
 from app.files.reading.values.pairs import Lanes, combine, read_layers
 from app.files.reading.values.rows import QUANTITIES, cell_of, read_rows
+from app.files.reading.values.scenarios import settle_amounts
 from app.files.reading.values.tables import Table, fill_in, refuse_lacking
 from app.files.shapes import Route, dotted
 from app.schemas.faults import Path
@@ -47,6 +48,8 @@ class Fields:
             if name in found.needed_tables and not self.data.get(name) and found.of(name):
                 raise found.of(name)[0].sheet.place.refusal(f"{name} needs at least one row.")
         self._resolve_references()
+        for source in found.of("scenarios") if "scenarios" in self.tables else ():
+            settle_amounts(self.context, source, self.data)
         if found.has_groups:
             priced = bool(
                 found.settings.fills.get("lanes", {}).keys() & {"rate", "unit_cost", "tariff"}
@@ -97,7 +100,8 @@ class Fields:
             if count > limit:
                 raise source.sheet.place.refusal(f"It has {count:,} rows; the limit is {limit:,}.")
             if not source.frame:
-                refuse_lacking(source, shape, found.columns_read(name))
+                of_scenarios = {own for one in found.of("scenarios") for own in one.fields}
+                refuse_lacking(source, shape, found.columns_read(name) | of_scenarios & {"supply"})
             if network:
                 rows = network.rows(
                     self.context, source, shape, found.catalog.is_ours(source.sheet)

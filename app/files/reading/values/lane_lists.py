@@ -57,8 +57,9 @@ def read_list(
         pick = source.picks[route]
         texts = read_column(context, block, pick, ID_SHAPE)
         known = end.resolve(context, texts, partial(block.place, column=_index(pick)))
-        ids.append(list(map(known.get, texts)))
-        whole &= None not in ids[-1]
+        same = all(text == own for text, own in known.items()) and known.keys() >= set(texts)
+        ids.append(texts if same else list(map(known.get, texts)))
+        whole &= same or None not in ids[-1]
     if not whole:
         kept = [origin is not None and end is not None for origin, end in zip(*ids, strict=True)]
         block = block.only(list(compress(range(len(kept)), kept)))
