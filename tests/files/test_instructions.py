@@ -78,7 +78,7 @@ def test_a_dotted_setting_fills_the_empty_cells():
 
 def test_changes_apply_to_what_was_read():
     found = read(FILES, changes={"sites": {"Birch": None}, "max_sites": 1})
-    assert (found.instance["transport_cost"], found.instance["max_sites"]) == ([[2, 9]], 1)
+    assert (found.column("sites", "id"), found.instance["max_sites"]) == (["Alder"], 1)
 
 
 def test_strict_refuses_a_check_and_nothing_else():

@@ -35,7 +35,8 @@ def network(files, **form):
         },
         {
             "plant_dc.csv": "Plant,DC,Cost|Gary,Dallas,1|Gary,Reno,2|Reno,Dallas,4|Reno,Reno,0",
-            "last mile.csv": "Store,DC,$/unit|Boston,Dallas,5|Dallas,Dallas,6|Boston,Reno,7|Dallas,Reno,8",
+            "last mile.csv": "Store,DC,$/unit|Boston,Dallas,5|Dallas,Dallas,6|"
+            "Boston,Reno,7|Dallas,Reno,8",
         },
     ],
     ids=["matrices", "lists"],
@@ -94,7 +95,8 @@ def test_demand_may_have_a_column_or_a_row_for_each_product(files):
 
 SIZED = {
     "customers.csv": "id,x,y,demand|A,1,1,3",
-    "sites.csv": "id,x,y,Fixed cost small,Fixed cost large,Capacity small,Capacity large|S,0,500,5,8,10,20",
+    "sites.csv": "id,x,y,Fixed cost small,Fixed cost large,Capacity small,Capacity large|"
+    "S,0,500,5,8,10,20",
 }
 
 

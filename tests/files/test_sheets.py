@@ -32,7 +32,8 @@ WHOLE = {
             "cost.csv": MATRIX,
         },
         {
-            "data.csv": ",Quay,Ridge,Slope,Fixed cost|Alder,2,9,14,300|Birch,8,3,7,260|Demand,40,25,30,"
+            "data.csv": ",Quay,Ridge,Slope,Fixed cost|Alder,2,9,14,300|Birch,8,3,7,260|"
+            "Demand,40,25,30,"
         },
         {"data.csv": ",Alder,Birch,Demand|Quay,2,8,40|Ridge,9,3,25|Slope,14,7,30|Rent,300,260,"},
         TABLES | {"cost.csv": "site,to_Quay,to_Ridge,to_Slope|ALDER,2,9,14|BIRCH,8,3,7"},
@@ -48,7 +49,8 @@ WHOLE = {
             "cost.csv": MATRIX,
         },
         {
-            "nodes.csv": "id,type,demand,fixed_cost|Alder,depot,,300|Birch,depot,,260|Quay,client,40,|Ridge,client,25,|Slope,client,30,",
+            "nodes.csv": "id,type,demand,fixed_cost|Alder,depot,,300|Birch,depot,,260|"
+            "Quay,client,40,|Ridge,client,25,|Slope,client,30,",
             "cost.csv": MATRIX,
         },
     ],

@@ -11,6 +11,7 @@ from app.files.reading.recognition.findings import Findings
 from app.files.reading.recognition.ids import Party
 from app.files.reading.recognition.lanes import ROLES, role_of
 from app.files.reading.recognition.layouts import looks_like_lanes
+from app.files.reading.recognition.margins import is_total
 from app.files.reading.sheets import COUNTER, Sheet
 from app.files.reading.sources import Source
 from app.files.reading.words import senses_of
@@ -142,6 +143,8 @@ class Leftovers:
             tied = [n for n, own in source.tied.items() if column.index in (c.index for c in own)]
             options += [f"{source.table}.{name}" for name in tied]
             if _may_matter(column):
+                if source.frame and is_total(column.heading):
+                    continue
                 if source.layout != "table":
                     options += self._of_lanes(column.heading)
                 elif source.said.repeated != "merge":

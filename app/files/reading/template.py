@@ -31,6 +31,11 @@ def settle_example(model: Model, fields: Fields) -> None:
         rows = data.get(table)
         if name in dropped and isinstance(rows, list) and any(column in row for row in rows):
             data[name] = dropped.pop(name)
+    if found.has_groups and any(data.get("lanes") == one["lanes"] for one in examples):
+        gone = _ids(examples, tables) - _ids([data], tables)  # the rules for whole groups stay
+        data["lanes"] = [
+            r for r in data["lanes"] if not gone & {r["from"], r["to"]} and "product" not in r
+        ]
     if "facilities" in dropped and "max_distance" not in data:
         data.setdefault("facility_count", len(dropped["facilities"]))
     if names := [*own, *dropped]:
@@ -38,6 +43,11 @@ def settle_example(model: Model, fields: Fields) -> None:
         fields.context.warnings.add(
             "example_left_out", "note", settings.sheet.place, message, names
         )
+
+
+def _ids(instances: list[Json], tables: list[str]) -> set[str]:
+    rows = (row for one in instances for table in tables for row in one.get(table) or ())
+    return {str(row.get("id")) for row in rows if isinstance(row, dict)}
 
 
 def _mostly(rows: Any, example: list[Json]) -> bool:

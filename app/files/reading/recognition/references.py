@@ -65,7 +65,7 @@ def name_scenarios(found: Findings) -> None:
         if not source.fields - {"name"} and source.why == BY_WORDS:
             found.sources.remove(source)
         for column in source.free() if ("name",) not in source.picks else ():
-            if column.senses & {"scenario", "id"} or (not column.heading and column.kind == "text"):
+            if column.senses & {"scenario", "id"} or (column.index == 0 and column.kind == "text"):
                 source.picks["name",] = Pick(column, "It names the scenarios.")
                 break
 
