@@ -109,10 +109,8 @@ class Router:
             shortlist(graph, float(np.partition(reduced, rank)[rank]))
 
     def _run(self, level: Floats, values: Floats, weights: Floats, cut: bool) -> Routing:
-        count, done = len(values), 0
+        count, done = len(values), -1
         results = np.empty(count), np.empty(count), np.zeros((len(level) + 1) * cut)
-        index_ends(self.graph)
-        go_home(self.graph)
         while done < count:
             done, work = _route(self.network, level, values, weights, done, *results, self._scratch)
             self.meter.add(work)
@@ -131,8 +129,15 @@ def _route(
     cut: Floats,
     scratch: Floats,
 ) -> tuple[int, int]:
-    """Go on from scenario `done` for a while; how many are done by then, and the work."""
+    """Go on from scenario `done` for a while; how many are done by then, and the work.
+
+    The first call passes -1. Each call from Python holds up the other threads, so calls are few.
+    """
     graph, work = network.graph, 0
+    if done < 0:
+        index_ends(graph)
+        go_home(graph)
+        done = 0
     while done < len(values) and work < _WORK_BETWEEN_POLLS:
         scenario, total = values[done], 0.0
         for source in range(graph.sources):
