@@ -14,7 +14,7 @@ from worker.solvers.toolkit.sampling.model import Plan, TwoStageModel
 from worker.solvers.toolkit.sampling.outcomes import Outcomes, joined
 
 # A stop loses the batch in hand, and each batch has a cost of setting up.
-_SECONDS_A_BATCH, _FEWEST_IN_A_BATCH = 0.4, 16
+_SECONDS_A_BATCH, _FEWEST_IN_A_BATCH = 0.4, 20
 _SECONDS_A_GLANCE, _MOST_IN_A_GLANCE = 0.01, 128
 
 
