@@ -44,7 +44,7 @@ class Exact:
         else:
             self._lagrangian.climb(self._root, best.problem.choices, 1, best.cutoff, best.cost)
         self._rounding_work, self._began = 0.0, meter.work
-        tree = BranchAndBound(best, self._lagrangian, self._root, self._round_at)
+        self._tree = tree = BranchAndBound(best, self._lagrangian, self._root, self._round_at)
         walks, walking, branching = 0, 0.0, 0.0
         while not tree.is_done:
             before = meter.work
