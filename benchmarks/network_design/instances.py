@@ -26,14 +26,24 @@ def generated(plants: int, warehouses: int, customers: int, products: int, seed:
     load = total / (warehouses / 6 + 2)
     fixed = 120 * load / np.sqrt(warehouses / 6 + 2)
     sites = [
-        site | {"group": "plant", "fixed_cost": total * rng.uniform(2, 4), "capacity": total * min(2 / plants, 1)}
+        site
+        | {
+            "group": "plant",
+            "fixed_cost": total * rng.uniform(2, 4),
+            "capacity": total * min(2 / plants, 1),
+        }
         for site in placed("plant ", plants, 150)
     ] + [
         site | {"group": "dc", "handling_cost": rng.uniform(2, 6)}
         for site in placed("dc ", warehouses, 150)
     ]
     sizes = [
-        {"site": site["id"], "size": size, "capacity": load * factor, "fixed_cost": fixed * level * factor**0.7}
+        {
+            "site": site["id"],
+            "size": size,
+            "capacity": load * factor,
+            "fixed_cost": fixed * level * factor**0.7,
+        }
         for site, level in zip(sites[plants:], rng.uniform(0.8, 1.2, warehouses), strict=True)
         for size, factor in (("small", 0.5), ("medium", 1), ("large", 1.8))
     ]
@@ -77,7 +87,14 @@ def uncertain(request: Json) -> Json:
     instance = request["instance"]
     sites = [site | {"outage_probability": 0.03} for site in instance["sites"]]
     demands = [
-        row | {"quantity": {"distribution": "lognormal", "mean": row["quantity"], "sd": 0.3 * row["quantity"]}}
+        row
+        | {
+            "quantity": {
+                "distribution": "lognormal",
+                "mean": row["quantity"],
+                "sd": 0.3 * row["quantity"],
+            }
+        }
         for row in instance["demands"]
     ]
     changes = {"sites": sites, "demands": demands, "unserved_cost": 400}

@@ -2,6 +2,8 @@
 
 import copy
 
+import numpy as np
+
 from tests.soak import awkward
 from tests.soak.trial import value_of
 from tests.solvers.network_design import networks, oracle
@@ -54,7 +56,7 @@ def _solved(trial, data, method="auto"):
 
 
 def _decimals(rng, count):
-    return rng.choice([0, 0.1, 0.2, 0.3, 0.7, 1.1, 2.2, 3.3], count) + [0.1, *[0] * (count - 1)]
+    return np.append(0.1, rng.choice([0, 0.1, 0.2, 0.3, 0.7, 1.1, 2.2, 3.3], count - 1))
 
 
 def _with_big_ms(trial, data, result):

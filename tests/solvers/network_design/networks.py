@@ -81,7 +81,9 @@ def network(rng, features, warehouses=4, customers=8, quantities=None):
         ]
     if has("counts"):
         fewest = int(rng.integers(4))
-        data["groups"] = [{"id": "dc", "min_sites": fewest, "max_sites": max(fewest, int(rng.integers(2, 5)))}]
+        data["groups"] = [
+            {"id": "dc", "min_sites": fewest, "max_sites": max(fewest, int(rng.integers(2, 5)))}
+        ]
         data[str(rng.choice(["min_sites", "max_sites"]))] = int(rng.integers(3, 6))
     if has("service"):
         rows = [(70, rng.uniform(0.8, 0.95)), (35, rng.uniform(0.3, 0.7))][rng.integers(2) :]

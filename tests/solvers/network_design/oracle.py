@@ -1,4 +1,4 @@
-"""The specification, read line by line from an instance's JSON. It shares no code with the solver."""
+"""The specification, read from an instance's JSON. It shares no code with the solver."""
 
 import math
 from collections import defaultdict
@@ -46,7 +46,9 @@ class Reading:
 
     def terms(self, site, kind):
         """The capacity in units and the unit cost of a product at a site."""
-        rows = {r.get("product"): r for r in self.data.get("site_products", []) if r["site"] == site}
+        rows = {
+            r.get("product"): r for r in self.data.get("site_products", []) if r["site"] == site
+        }
         row = rows.get(kind, {"capacity": 0} if rows else {})
         return row.get("capacity", math.inf), row.get("unit_cost", 0)
 
@@ -109,11 +111,15 @@ def optimum(data, plan=None):
         for name, size in read.sizes(site).items():
             wanted = plan is None or (plan.get("sizes") or {}).get(site, name) == name
             built[site, name] = model.column(size["fixed_cost"], int(wanted), whole=True)
-        status = row.get("status") if plan is None else "open" if site in plan["sites"] else "closed"
+        status = (
+            row.get("status") if plan is None else "open" if site in plan["sites"] else "closed"
+        )
         own = [(built[site, name], 1) for name in read.sizes(site)]
         model.row(own, int(status == "open"), int(status != "closed"))
     for limit in [data, *data.get("groups", [])]:
-        members = [(x, 1) for (s, _), x in built.items() if limit.get("id") in (None, read.group(s))]
+        members = [
+            (x, 1) for (s, _), x in built.items() if limit.get("id") in (None, read.group(s))
+        ]
         model.row(members, limit.get("min_sites", 0), limit.get("max_sites", math.inf))
     assigned = {}
     for customer in read.customers if data.get("sourcing") == "single" else ():
@@ -179,7 +185,11 @@ class _Model:
                 matrix._dict[number, column] = value
         cost, most, whole = np.array(self.columns).T
         rows = LinearConstraint(matrix.tocsr(), *np.array([row[1:] for row in self.rows]).T)
-        settings = {"integrality": whole, "bounds": Bounds(0, most), "options": {"mip_rel_gap": 1e-8}}
+        settings = {
+            "integrality": whole,
+            "bounds": Bounds(0, most),
+            "options": {"mip_rel_gap": 1e-8},
+        }
         result = milp(cost, constraints=rows, **settings)
         assert result.status in (0, 2), result.message
         return result.fun
@@ -204,13 +214,19 @@ def audit(data, solution):
     for site in read.sites:
         for kind, weight in read.weight.items():
             assert moved["from", site, kind] <= read.terms(site, kind)[0] * weight + dust
-            assert read.is_source(site) or abs(moved["from", site, kind] - moved[True, site, kind]) <= dust
+            assert (
+                read.is_source(site)
+                or abs(moved["from", site, kind] - moved[True, site, kind]) <= dust
+            )
     idle = 0
     for use in solution["sites"]:
         size = read.sizes(use["id"])[plan.get("sizes", {}).get(use["id"])]
         load = sum(moved["from", use["id"], kind] for kind in read.weight)
         assert size["min_load"] - dust <= load <= size["capacity"] + dust
-        assert (use["load"], use["source"]) == (pytest.approx(load, abs=dust), read.is_source(use["id"]))
+        assert (use["load"], use["source"]) == (
+            pytest.approx(load, abs=dust),
+            read.is_source(use["id"]),
+        )
         cost += size["fixed_cost"] + size["handling_cost"] * load
         idle += 0 if load else size["fixed_cost"]
     for (customer, kind), quantity in read.demand.items():
@@ -222,6 +238,9 @@ def audit(data, solution):
             assert suppliers[False, customer] == {plan["assignments"][customer]}
     for row in data.get("service", []):
         last = (flow for flow in solution["flows"] if not flow["transfer"])
-        assert sum(f["weight"] for f in last if f["distance"] <= row["distance"]) >= row["share"] * total - dust
+        assert (
+            sum(f["weight"] for f in last if f["distance"] <= row["distance"])
+            >= row["share"] * total - dust
+        )
     shared = sum(row["cost_to_serve"] + row["unserved_cost"] for row in solution["customers"])
     assert [solution["base_cost"], shared + idle] == pytest.approx([cost, cost], rel=1e-6)

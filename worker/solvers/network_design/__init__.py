@@ -28,6 +28,7 @@ from worker.solvers.network_design.reasons.counts import count_reasons, impossib
 from worker.solvers.network_design.reasons.flows import flow_reasons
 from worker.solvers.network_design.scenarios import given
 from worker.solvers.network_design.search.incumbent import Incumbent
+from worker.solvers.network_design.search.packing import pack
 from worker.solvers.toolkit.answer import Answer
 from worker.solvers.toolkit.control import Control
 from worker.solvers.toolkit.sampling.sample_average import solve_sampled
@@ -47,6 +48,7 @@ def warm_up() -> None:
     for method in ("improve", "exact"):
         best = Incumbent(problem, given(problem), 0, Meter(Control()))
         dispatch.run(best, method, rng, Design(np.arange(len(sites))))
+    pack(np.zeros((1, 1)), np.zeros((1, 1)), np.zeros((1, 1, 2)), 1.0, np.zeros(1, np.int64), 1)
 
 
 def solve(

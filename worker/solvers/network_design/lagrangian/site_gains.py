@@ -95,12 +95,19 @@ def add_site_gains(
                 work += 4 * (end - first)
             by_product[site, product, 0], by_product[site, product, 1] = threshold, fraction
             count, work = last, work + 3 + end - first
-        for option in range(options.first[site], options.first[site + 1]):
+        # A smaller size takes part of what a larger one took, and sizes mostly come rising.
+        filled, end = -1, count
+        for option in range(options.first[site + 1] - 1, options.first[site] - 1, -1):
             if not allowed[option]:
                 continue
-            threshold, fraction, end = surcharge[option], 1.0, count
+            threshold, fraction, nested = surcharge[option], 1.0, False
+            if filled >= 0 and surcharge[filled] == threshold:
+                nested = options.capacity[option] < options.capacity[filled]
+            end, filled = end if nested else count, -1
             load = worth = 0.0
-            if threshold > 0:
+            if nested:
+                load = np.inf
+            elif threshold > 0:
                 (end, load, worth), fraction = (
                     to_front(pooled, weights, any_int(0), count, threshold),
                     0.0,
@@ -109,8 +116,8 @@ def add_site_gains(
                 for at in range(count):
                     load, worth = load + weights[at], worth + weights[at] * pooled[at]
             if load > options.capacity[option]:
-                load, work = options.capacity[option], work + 4 * end
-                worth, threshold, fraction, _ = fill(pooled, weights, any_int(0), end, load)
+                load, work, filled = options.capacity[option], work + 5 * end, option
+                worth, threshold, fraction, end = fill(pooled, weights, any_int(0), end, load)
             by_option[option, 0], by_option[option, 1], by_option[option, 2] = (
                 threshold,
                 fraction,

@@ -13,8 +13,9 @@ from worker.solvers.network_design.search.incumbent import Incumbent
 from worker.solvers.toolkit.arrays import Floats
 from worker.solvers.toolkit.search_tree import OpenNodes
 
-_STEPS, _MOST_ROUNDS = 25, 12  # of the relaxation at a node
+_STEPS, _MOST_ROUNDS = 18, 16  # of the relaxation at a node
 _WORTH_GOING_ON = 0.1  # the share of a node's gap that a round must close
+_UPSTREAM_FIRST = 5  # the relaxation charges a supplier only a share of its fixed cost
 _MOST_EFFORT = 4**8
 
 
@@ -34,9 +35,11 @@ class BranchAndBound:
         best: Incumbent,
         lagrangian: Lagrangian,
         root: Ascent,
+        assignment: Assignment | None,
         on_node: Callable[[Node], object],
     ) -> None:
         self._best, self._lagrangian, self._on_node = best, lagrangian, on_node
+        self._assignment = assignment
         self._problem, self._ceiling = best.problem, ceiling_of(best)
         self._open: OpenNodes[Node] = OpenNodes(root.center.nbytes + 2 * root.share.nbytes)
         self._gains = np.zeros((2, 2, best.problem.sites))
@@ -95,7 +98,11 @@ class BranchAndBound:
         best.meter.add(2e5)
         if bound < self._cutoff:
             to_take, to_close = rises(
-                problem.options, problem.counts, choices, ascent.values, ascent.chosen
+                problem.options,
+                self._lagrangian.model.counts,
+                choices,
+                ascent.values,
+                ascent.chosen,
             )
             barred = choices.allowed & (ascent.bound + to_take >= self._cutoff)
             needed = ~choices.forced & (ascent.bound + to_close >= self._cutoff)
@@ -131,6 +138,7 @@ class BranchAndBound:
             problem.by_site(allowed), 1
         )
         stake = mean_fixed + max(abs(node.bound), 1e-30) / (4 * openness.sum() + 1)
+        stake *= np.where(problem.delivers, 1, _UPSTREAM_FIRST)
         # For a site that must be open, the sides are its likeliest size and the others.
         part = np.where(forced, np.maximum.reduceat(share, options.first[:-1]), openness)
         expected = np.stack([1 - part, part]).clip(1e-3) * stake * np.where(forced, 0.5, 1)
@@ -157,10 +165,10 @@ class BranchAndBound:
     def _settle(self, node: Node) -> None:
         best, problem, option = self._best, self._problem, np.full(self._problem.sites, CLOSED)
         option[problem.options.site[node.choices.allowed]] = np.flatnonzero(node.choices.allowed)
-        if not problem.single:
+        if self._assignment is None:
             best.try_design(Design(option))
         elif problem.permits(option):
-            bound = Assignment(best, self._lagrangian).solve(option, node.multipliers, node.effort)
+            bound = self._assignment.solve(option, node.effort)
             bound = max(bound, node.bound)
             if bound >= self._cutoff or node.effort >= _MOST_EFFORT:
                 self._drop(bound)

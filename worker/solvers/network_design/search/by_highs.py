@@ -13,7 +13,7 @@ from worker.solvers.toolkit.highs import minimize
 from worker.solvers.toolkit.program import Program
 
 _MOST_CUTS = 200
-_WORK_AN_ENTRY, _NODES_LIKE_THE_ROOT = 4e3, 100
+_WORK_AN_ENTRY, _NODES_LIKE_THE_ROOT = 1e4, 300
 
 
 def solve_program(

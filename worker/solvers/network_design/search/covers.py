@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from worker.solvers.network_design.problem import CLOSED, Problem
+from worker.solvers.network_design.problem import CLOSED, Counts, Problem
 from worker.solvers.network_design.scenarios import Scenarios
 from worker.solvers.toolkit.arrays import Bools, Floats, Ints
 
@@ -49,6 +49,19 @@ def covers_of(problem: Problem, scenarios: Scenarios) -> Covers:
     supply = np.hstack([shares, members[options.site][:, low], -members[options.site][:, high]])
     need = np.concatenate([np.ones(shares.shape[1]), fewest[low], -most[high]])
     return Covers(np.ascontiguousarray(supply), need)
+
+
+def implied_counts(problem: Problem, covers: Covers) -> Counts:
+    """With the whole number of sites that each group needs for its covers, such as 3 for 2.5."""
+    (group, fewest, most), options = problem.counts, problem.options
+    supply, fewest = covers.supply * problem.choices.allowed[:, None], fewest.copy()
+    for row in np.flatnonzero(covers.need > 0):
+        largest = np.maximum.reduceat(supply[:, row], options.first[:-1])
+        reached = np.cumsum(np.sort(largest)[::-1])
+        owners = np.unique(group[largest > 0])
+        limit = owners[0] if len(owners) == 1 else -1
+        fewest[limit] = max(fewest[limit], 1 + (reached < covers.need[row] - TOLERANCE).sum())
+    return Counts(group, fewest, most)
 
 
 def _cuts(problem: Problem) -> list[Bools]:

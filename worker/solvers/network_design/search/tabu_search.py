@@ -4,7 +4,7 @@ It works on split sourcing. Under `single` its sites are only a proposal.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from worker.solvers.toolkit.arrays import Ints
 _TRIES = 24  # plans routed in one step: more find a better move, fewer make more steps
 _TENURE = (2, 8)  # steps for which a changed site stays as it is
 _LEAST_GAIN = 1e-9
+_VISITED = 1e300  # as the cost of a plan that a walk has left, so that none comes back
 
 
 class TabuSearch:
@@ -38,12 +39,15 @@ class TabuSearch:
             return None
         return self._visit(option, self.record, math.inf)
 
-    def walk(self, here: Position, patience: int) -> None:
-        """Until so many steps have found nothing better than the walk's best."""
+    def has_routed(self, option: Ints) -> bool:
+        return self._at_least.get(option.tobytes(), math.inf) < math.inf
+
+    def walk(self, here: Position, patience: int) -> Iterator[Position]:
+        """Step by step, until so many steps have found nothing better than the walk's best."""
         free_at, lowest, step, idle = np.zeros(len(here.option)), here.cost, 0, 0
         while idle <= patience and not self._best.is_proved:
             descending = here.cost <= lowest
-            self._at_least[here.option.tobytes()] = math.inf
+            self._at_least[here.option.tobytes()] = _VISITED
             following = self._step(here, (free_at <= step) | descending, uphill=idle < patience)
             if following is None:
                 return
@@ -51,10 +55,11 @@ class TabuSearch:
             free_at[changed] = step + self._rng.integers(*_TENURE, changed.sum())
             idle = 0 if following.cost < lowest * (1 - _LEAST_GAIN) else idle + 1
             here, lowest = following, min(lowest, following.cost)
+            yield here
 
     def _step(self, here: Position, movable: np.ndarray, *, uphill: bool) -> Position | None:
         chosen, tries = None, 0
-        limit = math.inf if uphill else here.cost * (1 - _LEAST_GAIN)
+        limit = _VISITED if uphill else here.cost * (1 - _LEAST_GAIN)
         for change, option in self._neighborhood.around(here, movable):
             if max(here.cost + change, self._at_least.get(option.tobytes(), 0)) >= limit:
                 continue
@@ -73,6 +78,7 @@ class TabuSearch:
         best, routing = self._best, start and start.routing
         if near and start:
             routing = self._neighborhood.start_for(start, option)
+        limit = limit if limit < _VISITED else math.inf
         cutoff = limit - best.problem.fixed_cost(option)
         routing = best.router.route(
             best.router.terms(option), best.scenarios, routing, cutoff=cutoff, keep="flow"
