@@ -41,6 +41,8 @@ def _job_faults(
     if method == "genetic":
         genes, at = options.population * instance.facility_total, ("options", "population")
         yield from over_limit(at, genes, "genes (population × facilities)", _MOST_GENES)
+        if instance.max_distance is not None:
+            yield Fault(("method",), "genetic cannot keep to max_distance; use auto.")
     if plan is not None:
         yield from _id_faults(instance, plan)
         yield from _position_faults(instance, plan)

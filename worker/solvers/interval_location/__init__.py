@@ -6,27 +6,39 @@ continuous logistics facility location". With each site s_k in its region:
     minimize  Σ over demands i  of  min over facilities k  of  w_ik × distance(i, s_k)
 
 where w = (1 − pessimism) × low + pessimism × high, and [low, high] = rate × quantity × detour.
+Under `max_distance`, a demand may choose only among the facilities that are so near.
 """
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
 from app.schemas.interval_location import Instance, Options, Plan
+from app.schemas.interval_location.instance import Facility
+from app.schemas.interval_location.solution import Placement
 from worker.solvers.interval_location.evaluate import Costing, Report, evaluate, solution_of
-from worker.solvers.interval_location.geometry.surface import box_at, point_at
-from worker.solvers.interval_location.location_allocation.relocation import scattered
-from worker.solvers.interval_location.location_allocation.single_facility import best_site
-from worker.solvers.interval_location.methods.auto.strategy import search_sites
-from worker.solvers.interval_location.methods.genetic import evolve_sites
+from worker.solvers.interval_location.methods.auto.strategy import place_freely
+from worker.solvers.interval_location.methods.auto.within_reach import (
+    place_fewest,
+    place_within_reach,
+)
+from worker.solvers.interval_location.methods.choice import Place, place_some
+from worker.solvers.interval_location.methods.genetic import place_by_evolution
+from worker.solvers.interval_location.methods.incumbent import Finding, Keep, Record
 from worker.solvers.interval_location.problem import Problem, build
 from worker.solvers.interval_location.ranges.facility_ranges import reports_on
-from worker.solvers.interval_location.reasons import broken_limits, warnings_on
+from worker.solvers.interval_location.reasons import (
+    broken_limits,
+    no_plan_found,
+    unservable,
+    warnings_on,
+)
 from worker.solvers.toolkit.answer import Answer
 from worker.solvers.toolkit.arrays import Floats
 from worker.solvers.toolkit.control import Control
+from worker.solvers.toolkit.genetic import Rng
 
 _SEARCH_SHARE = 0.85
 """The rest of the time limit is kept for the ranges and areas."""
@@ -34,101 +46,91 @@ _SEARCH_SHARE = 0.85
 
 @cache
 def warm_up() -> None:
-    """Two facilities for customers around the globe need every kernel."""
+    """Customers around the globe need every kernel, and a ring of five those of the count's bound."""
+    options = Options(effort=1e-3)
     customers = [{"id": i, "lat": 20 * (i % 3), "lon": 50 * i - 170} for i in range(7)]
-    instance = Instance.model_validate({"customers": customers, "facility_count": 2})
-    solve(instance, "auto", Options(effort=1e-3), None, Control())
+    ring = [{"id": i, "lat": 80, "lon": 72 * i - 170} for i in range(5)]
+    for data in (
+        {"customers": customers, "facility_count": 2},
+        {"customers": ring, "max_distance": 700},
+    ):
+        solve(Instance.model_validate(data), "auto", options, None, Control())
 
 
 def solve(
     instance: Instance, method: str, options: Options, plan: Plan | None, control: Control
 ) -> Answer:
-    problem = build(instance, plan)
-    given = evaluate(problem, problem.positions_in(plan)) if plan else None
-    if method == "evaluate" and given:
-        costing, start, bound = given, None, None
-        control.save(given.objective, lambda: _answer(problem, given, None))
+    problem = build(instance)
+    if instance.current_facilities:
+        control.baseline(_today(problem))
+    given, finding = _costed(problem, plan), Finding()
+    if method == "evaluate" and plan:
+        if given is None:
+            return Answer(reasons=unservable(problem.as_in(plan)))
+        costing, start = given, None
+        control.save(given.objective, lambda: _answer(given))
     else:
-        record = _Record(problem, given, control)
-        bound = _search(record, method, options, control.within(_SEARCH_SHARE))
-        costing, start = record.best(), given
-        if method == "auto" and (costing.objective == 0 or not problem.market.movable.any()):
-            bound = costing.objective
-    reports = reports_on(problem, costing, options.area_tolerance, control)
-    return replace(_answer(problem, costing, start, reports), bound=bound)
+        start = _costed(problem, control.requested_plan) if control.resumed else given
+        record = Record(given, partial(_answer, start=start), control)
+        finding = _search(
+            problem, given, method, options, control.within(_SEARCH_SHARE), record.keep
+        )
+        if (best := record.best()) is None:
+            warnings = [] if finding.reasons else [no_plan_found(problem)]
+            return Answer(reasons=finding.reasons, warnings=warnings)
+        costing = best
+        fewest = finding.count_bound in (None, len(best.positions))
+        if method == "auto" and best.objective == 0 and fewest:
+            finding = replace(finding, bound=0.0)
+    reports = reports_on(costing, options.area_tolerance, control)
+    return replace(_answer(costing, start, reports, finding.count_bound), bound=finding.bound)
+
+
+def _costed(problem: Problem, plan: Plan | None) -> Costing | None:
+    if plan is None or unservable(problem := problem.as_in(plan)):
+        return None
+    return evaluate(problem, problem.positions_in(plan))
+
+
+def _today(problem: Problem) -> Answer:
+    """One that has the id of a listed facility has its detour and its rows of `demands`."""
+    rows, axes = problem.instance.current_facilities or [], problem.instance.axes
+    problem = problem.placing([Facility(id=row.id) for row in rows])
+    if reasons := unservable(problem):
+        return Answer(reasons=reasons)
+    positions = np.array([[getattr(row, axis) for axis in axes] for row in rows], dtype=float)
+    return _answer(evaluate(problem, positions))
 
 
 def _answer(
-    problem: Problem,
     costing: Costing,
-    start: Costing | None,
+    start: Costing | None = None,
     reports: Mapping[int, Report] | None = None,
+    count_bound: int | None = None,
 ) -> Answer:
     return Answer(
-        solution_of(problem, costing, start, reports or {}),
+        solution_of(costing, start, reports or {}, count_bound),
         costing.objective,
-        reasons=broken_limits(problem, costing.positions),
-        warnings=warnings_on(problem, costing, reports),
+        reasons=broken_limits(costing),
+        warnings=warnings_on(costing, reports),
     )
 
 
-class _Record:
-    """The best plan so far, which the job is told of."""
-
-    def __init__(self, problem: Problem, start: Costing | None, control: Control) -> None:
-        self.problem, self.start, self._control = problem, start, control
-        self._sites, self._objective = np.empty((0, 3)), np.inf
-
-    def begin(self, sites: Floats) -> None:
-        first = self._costing(sites)
-        self._sites, self._objective = sites, first.objective
-        self._control.save(first.objective, lambda: _answer(self.problem, first, self.start))
-
-    def keep(self, sites: Floats, cost: float) -> None:
-        """A tie goes to the later plan, which is the more exact."""
-        objective = cost * self.problem.cost_unit
-        if objective <= self._objective * (1 + 1e-14):
-            self._sites, self._objective = sites, min(objective, self._objective)
-            self._control.save(
-                self._objective, lambda: _answer(self.problem, self._costing(sites), self.start)
-            )
-
-    def best(self) -> Costing:
-        return self._costing(self._sites)
-
-    def _costing(self, sites: Floats) -> Costing:
-        """Or the start's, where rounding has left these sites no better."""
-        problem, start = self.problem, self.start
-        found = evaluate(problem, problem.positions_of(sites))
-        if (
-            start
-            and start.objective <= found.objective
-            and not broken_limits(problem, start.positions)
-        ):
-            return start
-        return found
-
-
-def _search(record: _Record, method: str, options: Options, control: Control) -> float | None:
-    """Run the method, and give its bound."""
-    problem, rng = record.problem, np.random.default_rng(options.seed)
-    market = problem.market.for_search()
-    if record.start:
-        first = market.clipped(problem.chart.vectors(record.start.positions))
-    else:
-        first = scattered(market if len(market.points) else problem.market, rng)
-    record.begin(first)
-    if not len(market.points) or not market.movable.any():
-        return None
-    if method == "genetic":
-        evolve_sites(market, first, options, rng, control, record.keep)
-    elif len(first) > 1:
-        search_sites(market, first, options, rng, control, record.keep)
-    else:
-        members, box = np.hstack([market.points, market.weights]), box_at(market.boxes, 0)
-        gap = min(options.gap / 2, 1e-7) + 1e-10
-        best = best_site(members, point_at(first, 0), box, market.sphere, gap, control)
-        record.keep(np.array([best.site]), best.cost)
-        control.bound(best.bound * problem.cost_unit)
-        return best.bound * problem.cost_unit
-    return None
+def _search(
+    problem: Problem,
+    start: Costing | None,
+    method: str,
+    options: Options,
+    control: Control,
+    keep: Keep,
+) -> Finding:
+    instance, rng = problem.instance, np.random.default_rng(options.seed)
+    first = start and start.problem.market.clipped(problem.chart.vectors(start.positions))
+    if not instance.facility_total:
+        return place_fewest(problem, first, options, rng, control, keep)
+    place: Place = place_by_evolution if method == "genetic" else place_freely
+    if instance.max_distance is not None:
+        place = place_within_reach
+    if instance.facility_total < len(problem.facilities):
+        return place_some(problem, place, options, rng, control, keep)
+    return place(start.problem if start else problem, first, options, rng, control, keep)

@@ -14,6 +14,7 @@ from worker.solvers.interval_location.geometry.surface import arc, chord, point_
 from worker.solvers.interval_location.problem import Problem
 from worker.solvers.toolkit.arrays import Floats, Ints, sums_by
 from worker.solvers.toolkit.kernels import kernel
+from worker.solvers.toolkit.service_levels import service_figures
 
 _ASSIGNMENTS = TypeAdapter(list[Assignment])
 
@@ -22,6 +23,7 @@ _ASSIGNMENTS = TypeAdapter(list[Assignment])
 class Costing:
     """A plan in the user's units. Intervals have the columns low and high."""
 
+    problem: Problem
     positions: Floats
     owner: Ints
     """For each demand, as are the next two."""
@@ -41,15 +43,15 @@ class Report:
 
 
 def evaluate(problem: Problem, positions: Floats) -> Costing:
+    """Some facility must be able to serve each demand."""
     market, chart = problem.market, problem.chart
     owner = np.empty(len(market.points), dtype=np.int64)
-    _assign(
-        market.points, market.weights, market.kind, chart.vectors(positions), chart.sphere, owner
-    )
+    sites, reach = chart.vectors(positions), problem.reach.allowed
+    _assign(market.points, market.weights, market.kind, sites, chart.sphere, reach, owner)
     distance = chart.distances(problem.positions, positions[owner])
     weights = problem.terms.weights(np.arange(len(owner)), market.kind[owner])
     cost = np.array([(end * distance).sum() for end in weights.T])
-    return Costing(positions, owner, distance, weights, cost, float(problem.blend(cost)))
+    return Costing(problem, positions, owner, distance, weights, cost, float(problem.blend(cost)))
 
 
 def possibility_degree(first: Floats, second: Floats) -> float:
@@ -61,8 +63,9 @@ def possibility_degree(first: Floats, second: Floats) -> float:
 
 
 def solution_of(
-    problem: Problem, costing: Costing, start: Costing | None, reports: Mapping[int, Report]
+    costing: Costing, start: Costing | None, reports: Mapping[int, Report], count_bound: int | None
 ) -> Solution:
+    problem = costing.problem
     axes, ids = problem.instance.axes, [facility.id for facility in problem.facilities]
     places: list[dict[str, Any]] = [
         {"id": name, axes[0]: first, axes[1]: second}
@@ -73,7 +76,14 @@ def solution_of(
         np.column_stack([sums_by(costing.owner, end, len(ids)) for end in ends.T]).tolist()
         for ends in (costing.weights * costing.distance[:, None], problem.terms.quantity[rows])
     )
+    quantity, within = (
+        problem.blend(problem.terms.quantity[rows]),
+        problem.instance.service_distances,
+    )
     return Solution(
+        **service_figures(costing.distance, quantity, float(quantity.sum()), within),
+        facility_count=len(ids),
+        facility_count_bound=count_bound,
         plan=Plan(facilities=[Placement(**place) for place in places]),
         cost=costing.cost.tolist(),
         start_cost=start.cost.tolist() if start else None,
@@ -106,14 +116,29 @@ def _assignments(problem: Problem, costing: Costing, ids: list[str]) -> list[Ass
 
 @kernel
 def _assign(
-    points: Floats, weights: Floats, kind: Ints, sites: Floats, sphere: bool, owner: Ints
+    points: Floats,
+    weights: Floats,
+    kind: Ints,
+    sites: Floats,
+    sphere: bool,
+    reach: float,
+    owner: Ints,
 ) -> None:
-    """Each demand's cheapest facility, and of equally cheap ones the nearest."""
+    """Each demand's cheapest facility in reach, and of equally cheap ones the nearest.
+
+    With none in reach, it is the cheapest of all.
+    """
     for i in range(len(points)):
-        least = nearest = math.inf
-        for k in range(len(sites)):
-            weight, straight = weights[i, kind[k]], chord(point_at(points, i), point_at(sites, k))
-            if weight < math.inf and weight * straight <= least:
-                cost = weight * arc(straight, sphere)
-                if cost < least or (cost == least and straight < nearest):
-                    owner[i], least, nearest = k, cost, straight
+        for limit in (reach, math.inf):
+            least = nearest = math.inf
+            for k in range(len(sites)):
+                weight, straight = (
+                    weights[i, kind[k]],
+                    chord(point_at(points, i), point_at(sites, k)),
+                )
+                if straight <= limit and weight < math.inf and weight * straight <= least:
+                    cost = weight * arc(straight, sphere)
+                    if cost < least or (cost == least and straight < nearest):
+                        owner[i], least, nearest = k, cost, straight
+            if least < math.inf:
+                break

@@ -1,14 +1,17 @@
-"""What a given plan breaks, and what to know about a plan's facilities."""
+"""Why there is no plan, what a given plan breaks, and what to know about a plan's facilities."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from app.schemas.interval_location.instance import MAX_FACILITIES
 from app.schemas.results import Notice, amount, listed
 from worker.solvers.interval_location.evaluate import Costing, Report
 from worker.solvers.interval_location.problem import Problem
-from worker.solvers.toolkit.arrays import Floats, sums_by
+from worker.solvers.toolkit.arrays import Bools, Floats, Ints, sums_by
+from worker.solvers.toolkit.wording import apart, counted, ids_of, naming
 
+_FACILITY = "facility", "facilities"
 _WARNINGS = {
     "idle_facility": "No demand that costs anything is served by {}, so it has no range or area.",
     "wide_range": "The range of {} holds every best site, but may be wider than it must be.",
@@ -16,10 +19,10 @@ _WARNINGS = {
 }
 
 
-def broken_limits(problem: Problem, positions: Floats) -> list[Notice]:
-    """Every instance has a plan, so only a given plan can be infeasible."""
+def broken_limits(costing: Costing) -> list[Notice]:
+    problem, positions = costing.problem, costing.positions
     misses = problem.chart.distances(positions, problem.chart.clipped(positions, problem.regions))
-    unit, reasons = f" {problem.chart.distance_unit}" if problem.chart.sphere else "", []
+    unit, reasons = _unit(problem), []
     for k in np.flatnonzero(misses).tolist():
         facility = problem.facilities[k]
         code, where = ("region", "outside its region")
@@ -27,13 +30,89 @@ def broken_limits(problem: Problem, positions: Floats) -> list[Notice]:
             code, where = "position", "from its fixed position"
         message = f"The plan puts {facility.id} {amount(misses[k])}{unit} {where}."
         reasons.append(Notice(code=code, message=message, ids=[facility.id]))
-    return reasons
+    far = np.flatnonzero(beyond_reach(costing))
+    return reasons + _too_far(problem, far, costing.distance[far], "The plan has no facility")
 
 
-def warnings_on(
-    problem: Problem, costing: Costing, reports: Mapping[int, Report] | None
-) -> list[Notice]:
+def beyond_reach(costing: Costing) -> Bools:
+    """For each demand."""
+    problem = costing.problem
+    ways = problem.market.points - problem.chart.vectors(costing.positions)[costing.owner]
+    return np.asarray(np.linalg.norm(ways, axis=1) > problem.reach.allowed)
+
+
+def unservable(problem: Problem) -> list[Notice]:
+    """Where the facilities that have rows in `demands` are not among the problem's."""
+    ids = _customers(problem, np.flatnonzero(np.isinf(problem.market.lightest)))
+    return naming("no_facility", "No facility of the plan has a row of demands for {}.", ids)
+
+
+def out_of_reach(problem: Problem) -> list[Notice]:
+    """The demands that no facility can come near enough to, from anywhere in its region."""
+    market, nearest = problem.market, np.full(len(problem.positions), np.inf)
+    limit = (
+        problem.instance.max_distance or np.inf
+    ) + 20 * problem.reach.hair * problem.chart.length
+    far = np.arange(len(nearest))
+    for kind, region in zip(market.kind, problem.regions, strict=True):
+        if len(own := far[market.weights[far, kind] < np.inf]):
+            lengths = problem.chart.distances_to(problem.positions[own], region)
+            nearest[own] = np.minimum(nearest[own], lengths)
+            far = far[nearest[far] > limit]
+    return _too_far(problem, far, nearest[far], "No facility can stand")
+
+
+def too_few(problem: Problem, needed: int, count: int) -> list[Notice]:
+    limit = f"{amount(problem.instance.max_distance or 0)}{_unit(problem)}"
+    message = (
+        f"It takes at least {counted(needed, *_FACILITY)} to have every customer within "
+        f"max_distance ({limit}), but the plan can have only {count:,}."
+    )
+    return [Notice(code="max_distance", message=message)] if needed > count else []
+
+
+def no_choice(problem: Problem, first: Sequence[Notice]) -> list[Notice]:
+    """`first` are the reasons against the first choice."""
+    message = (
+        f"No choice of {problem.instance.facility_total:,} of the {len(problem.facilities):,} listed "
+        f"facilities can serve every customer. For the first choice: {first[0].message}"
+    )
+    return [Notice(code="facility_count", message=message, ids=first[0].ids)]
+
+
+def no_plan_found(problem: Problem) -> Notice:
+    message = (
+        f"No plan was found in which {counted(problem.instance.facility_total or MAX_FACILITIES, *_FACILITY)} "
+        "can serve every customer, nor a proof that there is none. Allow more facilities or a "
+        "longer max_distance, or raise effort and time_limit."
+    )
+    return Notice(code="no_plan_found", message=message)
+
+
+def _too_far(problem: Problem, demands: Ints, lengths: Floats, opening: str) -> list[Notice]:
+    if not len(demands):
+        return []
+    ids, unit = _customers(problem, demands), _unit(problem)
+    (worst,) = _customers(problem, demands[[lengths.argmax()]])
+    length, limit = apart(lengths.max(), problem.instance.max_distance or 0)
+    message = (
+        f"{opening} within max_distance ({limit}{unit}) of {listed(ids)}. "
+        f"For {worst} the distance is {length}{unit}."
+    )
+    return [Notice(code="max_distance", message=message, ids=ids)]
+
+
+def _customers(problem: Problem, demands: Ints) -> list[str]:
+    return ids_of(problem.instance.customers, np.unique(problem.customer[demands]))
+
+
+def _unit(problem: Problem) -> str:
+    return f" {problem.chart.distance_unit}" if problem.chart.sphere else ""
+
+
+def warnings_on(costing: Costing, reports: Mapping[int, Report] | None) -> list[Notice]:
     """`reports` is None for a plan that is saved on the way."""
+    problem = costing.problem
     busy = sums_by(costing.owner, costing.weights[:, 1], len(problem.facilities)) > 0
     found: dict[str, list[str]] = {code: [] for code in _WARNINGS}
     for k, facility in enumerate(problem.facilities):
@@ -43,8 +122,4 @@ def warnings_on(
             found["no_ranges"].append(facility.id)
         elif reports and not reports[k].tight:
             found["wide_range"].append(facility.id)
-    return [
-        Notice(code=code, message=_WARNINGS[code].format(listed(ids)), ids=ids)
-        for code, ids in found.items()
-        if ids
-    ]
+    return [notice for code, ids in found.items() for notice in naming(code, _WARNINGS[code], ids)]

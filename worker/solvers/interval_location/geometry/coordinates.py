@@ -30,6 +30,12 @@ class Chart:
         """The user's distance for 1 of ours."""
         return earth_radius(self.distance_unit) if self.sphere else self.unit
 
+    def chord(self, distance: float) -> float:
+        """The straight line that spans one of the user's distances."""
+        if not self.sphere or distance == math.inf:
+            return distance / self.length
+        return 2 * math.sin(min(distance / self.length, math.pi) / 2)
+
     def vectors(self, positions: Floats) -> Floats:
         if self.sphere:
             return unit_vectors(positions[:, 0], positions[:, 1])
@@ -64,6 +70,19 @@ class Chart:
             edge = np.where(np.abs(lon - east) < 1e-9, east, edge)
         return np.column_stack([lat, np.where(inside, lon, edge)])
 
+    def distances_to(self, positions: Floats, region: Floats) -> Floats:
+        """From each position to the nearest point of one region."""
+        nearest = self.clipped(positions, region)
+        if not self.sphere:
+            return self.distances(positions, nearest)
+        # Along a meridian, the nearest point lies toward the pole, or at either end.
+        lat, turn = np.radians(positions[:, 0]), np.radians(positions[:, 1] - nearest[:, 1])
+        foot = np.degrees(np.arctan2(np.sin(lat), np.cos(lat) * np.cos(turn)))
+        south, north = np.clip(region[:2], -90, 90)
+        lats = np.clip([foot, foot * 0 + south, foot * 0 + north], south, north)
+        ends = (np.column_stack([lat, nearest[:, 1]]) for lat in lats)
+        return np.min([self.distances(positions, end) for end in ends], axis=0)
+
     def boxes(self, regions: Floats) -> Floats:
         boxes = regions.copy()
         if self.sphere:
@@ -71,3 +90,24 @@ class Chart:
             boxes[boxes[:, 3] - boxes[:, 2] >= 360, 2:] = -np.inf, np.inf
             boxes[boxes[:, 0] == -90, 0], boxes[boxes[:, 1] == 90, 1] = -np.inf, np.inf
         return boxes / self.unit
+
+
+def edges_of(boxes: Floats, sphere: bool) -> Floats:
+    """Boxes × 4 sides × (a vector, least): inside, vector · site ≥ least, which is −∞ with no side.
+
+    A box of over 180° of longitude is not convex, and gets no sides for them.
+    """
+    edges = np.zeros((len(boxes), 4, 4))
+    if not sphere:
+        edges[:, :, :2] = [[1, 0], [-1, 0], [0, 1], [0, -1]]
+        edges[:, :, 3] = boxes * [1, -1, 1, -1]
+        return edges
+    sided, angles = np.isfinite(boxes), np.nan_to_num(boxes, posinf=0, neginf=0)
+    sided[:, 2:] &= boxes[:, 3:] - boxes[:, 2:3] <= math.pi
+    edges[:, :2, 2], edges[:, :2, 3] = [1, -1], np.sin(angles[:, :2]) * [1, -1]
+    edges[:, 2:, 0], edges[:, 2:, 1] = (
+        np.sin(angles[:, 2:]) * [-1, 1],
+        np.cos(angles[:, 2:]) * [1, -1],
+    )
+    edges[~sided, 3] = -np.inf
+    return edges

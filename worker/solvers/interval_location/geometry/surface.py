@@ -29,6 +29,11 @@ def box_at(boxes: Floats, row: int) -> Box:
 
 
 @kernel
+def dot(a: Point, b: Point) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+@kernel
 def chord(a: Point, b: Point) -> float:
     """The straight line, which is never longer than the distance."""
     x, y, z = a[0] - b[0], a[1] - b[1], a[2] - b[2]

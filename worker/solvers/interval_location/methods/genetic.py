@@ -1,11 +1,13 @@
 """The paper's genetic algorithm. A genome is a plan's sites."""
 
+from functools import partial
+
 import numpy as np
 
 from app.schemas.interval_location import Options
 from worker.solvers.interval_location.location_allocation.alternation import Alternation, Pace
-from worker.solvers.interval_location.methods.auto.memetic_search import OnBetter
-from worker.solvers.interval_location.problem import Market
+from worker.solvers.interval_location.methods.incumbent import Finding, Keep, first_plan
+from worker.solvers.interval_location.problem import Market, Problem
 from worker.solvers.toolkit.arrays import Floats
 from worker.solvers.toolkit.control import Control
 from worker.solvers.toolkit.genetic import Rng, evolve
@@ -46,13 +48,12 @@ class _Operators:
         return self._cost
 
 
-def evolve_sites(
-    market: Market,
-    start: Floats,
-    options: Options,
-    rng: Rng,
-    control: Control,
-    keep: OnBetter,
-) -> None:
+def place_by_evolution(
+    problem: Problem, first: Floats | None, options: Options, rng: Rng, control: Control, keep: Keep
+) -> Finding:
     """Ranking by the blended cost is the paper's ranking by possibility degree, at pessimism ½."""
-    evolve(_Operators(market, control), options, control, keep, rng=rng, start=start)
+    market, first = first_plan(problem, first, rng, keep)
+    if market is not None:
+        operators = _Operators(market, control)
+        evolve(operators, options, control, partial(keep, problem), rng=rng, start=first)
+    return Finding()

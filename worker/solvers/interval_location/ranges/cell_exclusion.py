@@ -2,7 +2,8 @@
 
 At a best site, 0 is in the zonotope Σ [low, high] × (unit vector from the customer), up to a push
 from the region's edge. So a cell holds none if there is one direction, allowed by every edge that
-the cell touches, in which the cost falls from all of the cell for all weights.
+the cell touches, in which the cost falls from all of the cell for all weights. A customer at
+the very `limit` of distance can pull with any weight, which is how the limit holds a site.
 
 `members` has a row (x, y, z, low, high, distance to a good site) for each customer.
 """
@@ -24,6 +25,7 @@ from worker.solvers.toolkit.arrays import Floats
 from worker.solvers.toolkit.kernels import kernel
 
 _MARGIN = 1e-13
+_ANY_WEIGHT, _AT_LIMIT = 1e30, 1 - 1e-8
 _SPECK = 1e-9
 """A cell this small, as a share of the scale, is not divided again."""
 DEEPEST = 400
@@ -36,6 +38,7 @@ def sift(
     cones: Floats,
     box: Box,
     sphere: bool,
+    limit: float,
     scale: tuple[float, float],
     tolerance: float,
     inner: Floats,
@@ -60,7 +63,7 @@ def sift(
         )
         if beyond > tolerance:
             tests += 1
-            if not _may_hold(members, cones, cell, box, sphere):
+            if not _may_hold(members, cones, cell, box, sphere, limit):
                 continue
             tall, wide = (cell[1] - cell[0]) / scale[0], (cell[3] - cell[2]) / scale[1]
             side = 2 if wide > tall else 0
@@ -69,7 +72,7 @@ def sift(
             speck = speck or top + 2 > len(stack)
             one = _probe(cell[0], cell[1], box[0], box[1])
             two = _probe(cell[2], cell[3], box[2], box[3])
-            if speck or _may_hold(members, cones, (one, one, two, two), box, sphere):
+            if speck or _may_hold(members, cones, (one, one, two, two), box, sphere, limit):
                 inner[0], inner[1] = min(inner[0], one), max(inner[1], one)
                 inner[2], inner[3] = min(inner[2], two), max(inner[3], two)
             if not speck:
@@ -95,10 +98,12 @@ def _probe(low: float, high: float, least: float, most: float) -> float:
 
 
 @kernel
-def _may_hold(members: Floats, cones: Floats, cell: Box, box: Box, sphere: bool) -> bool:
+def _may_hold(
+    members: Floats, cones: Floats, cell: Box, box: Box, sphere: bool, limit: float
+) -> bool:
     """Bisects the angle of a way down: each failed direction rules out half a circle."""
     edges = (cell[1] >= box[1], cell[3] >= box[3], cell[0] <= box[0], cell[2] <= box[2])
-    if not _fill_cones(members, cones, cell, box == ANYWHERE, sphere):
+    if not _fill_cones(members, cones, cell, box == ANYWHERE and limit == math.inf, sphere, limit):
         return False
     angle, spread = 0.0, math.pi
     for attempt in range(50):
@@ -126,8 +131,11 @@ def _may_hold(members: Floats, cones: Floats, cell: Box, box: Box, sphere: bool)
 
 
 @kernel
-def _fill_cones(members: Floats, cones: Floats, cell: Box, anywhere: bool, sphere: bool) -> bool:
+def _fill_cones(
+    members: Floats, cones: Floats, cell: Box, anywhere: bool, sphere: bool, limit: float
+) -> bool:
     """Each customer's unit vector at the center, and the sine and cosine of how far it can turn.
+    Last comes its highest weight.
 
     The sphere also has level points that are no minima. So this gives False where for all weights
     the good site is cheaper than all of the cell, or the opposite side of the Earth is.
@@ -149,9 +157,12 @@ def _fill_cones(members: Floats, cones: Floats, cell: Box, anywhere: bool, spher
             cones[i, 2], cones[i, 3] = turn, math.sqrt(1 - turn * turn)
         else:
             cones[i, 0], cones[i, 1], cones[i, 2], cones[i, 3] = 1.0, 0.0, 0.0, -2.0
+        least = distance_of(sine, cosine, sphere) - radius
+        if least > limit:
+            return False
+        cones[i, 4] = _ANY_WEIGHT if least + 2 * radius >= limit * _AT_LIMIT else members[i, 4]
         if sphere:
             low, high = members[i, 3], members[i, 4]
-            least = distance_of(sine, cosine, sphere) - radius
             over_site += min(low * (least - members[i, 5]), high * (least - members[i, 5]))
             over_opposite += min(low * (least - math.pi / 2), high * (least - math.pi / 2))
     return not (over_site > 0 or (anywhere and over_opposite > 0))
@@ -170,6 +181,6 @@ def _steepest(members: Floats, cones: Floats, angle: float) -> tuple[bool, float
         sine = math.copysign(sine, across)
         rise = 1.0 if within else along * cosine + across * sine
         drift = 0.0 if within else across * cosine - along * sine
-        weight = members[i, 4] if rise > 0 else members[i, 3]
+        weight = cones[i, 4] if rise > 0 else members[i, 3]
         ahead, aside, total = ahead + weight * rise, aside + weight * drift, total + weight
     return ahead < -_MARGIN * total, angle + math.atan2(aside, ahead)

@@ -32,11 +32,12 @@ def site_range(
     best: Point,
     box: Box,
     sphere: bool,
+    limit: float,
     share: float,
     control: Control,
 ) -> Range:
     """`weights` has the columns low and high. `share` is this facility's part of the effort."""
-    sieve = _Sieve(points, weights, best, box, sphere, control)
+    sieve = _Sieve(points, weights, best, box, sphere, limit, control)
     spare_tests = share / (len(points) + 20)
     tight = sieve.refine(_PROMISED, 20_000 + int(1e7 * spare_tests))
     if tight:
@@ -49,9 +50,16 @@ class _Sieve:
     """At any moment `cells` covers every best site, and `inner` is spanned by best sites."""
 
     def __init__(
-        self, points: Floats, weights: Floats, best: Point, box: Box, sphere: bool, control: Control
+        self,
+        points: Floats,
+        weights: Floats,
+        best: Point,
+        box: Box,
+        sphere: bool,
+        limit: float,
+        control: Control,
     ) -> None:
-        self._box, self._sphere, self._control = box, sphere, control
+        self._box, self._sphere, self._limit, self._control = box, sphere, limit, control
         low, high = (weights / weights.max()).T
         if not low.any():  # with no weight at all any site is best, so leave that one case out
             low = 1e-100 * high
@@ -69,14 +77,14 @@ class _Sieve:
             extent = float(np.ptp(ends, axis=0).max()) or 1.0
             self._scale, whole = (extent, extent), np.clip(ends, box[::2], box[1::2]).T.ravel()
         self._members = np.column_stack([points, low, high, to_best])
-        self._cones = np.empty((len(points), 4))
+        self._cones = np.empty((len(points), 5))
         self.cells = whole[None]
         self.inner = np.clip(np.repeat(here, 2), whole[[0, 0, 2, 2]], whole[[1, 1, 3, 3]])
 
     def refine(self, tolerances: tuple[float, ...], tests: int) -> bool:
         """False if the tests or the time ran out first."""
         room = np.empty((min(_DISTANCES_BETWEEN_STOPS // len(self._members) + 1, 2000), 4))
-        given = self._members, self._cones, self._box, self._sphere, self._scale
+        given = self._members, self._cones, self._box, self._sphere, self._limit, self._scale
         for tolerance in tolerances:
             stack, top = np.vstack([self.cells, np.empty((DEEPEST, 4))]), len(self.cells)
             kept = []

@@ -2,17 +2,24 @@
 
 import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 
+from worker.solvers.interval_location.geometry.coordinates import edges_of
+from worker.solvers.interval_location.geometry.reach import Reach
 from worker.solvers.interval_location.geometry.surface import (
     ANYWHERE,
     Box,
     Point,
+    axes_at,
+    clip_all,
     coordinates,
+    point_at,
     point_of,
     stepped,
 )
+from worker.solvers.interval_location.location_allocation.ellipsoid import farthest, site_within
 from worker.solvers.interval_location.location_allocation.single_facility import BestSite, on_globe
 from worker.solvers.interval_location.location_allocation.weber import pull_at
 from worker.solvers.toolkit.arrays import Floats
@@ -27,13 +34,24 @@ _CUSTOMERS_BETWEEN_STOPS = 500_000
 
 
 def near_optimal_area(
-    members: Floats, best: BestSite, box: Box, sphere: bool, tolerance: float, control: Control
+    members: Floats,
+    best: BestSite,
+    box: Box,
+    sphere: bool,
+    reach: Reach,
+    tolerance: float,
+    control: Control,
 ) -> Floats | None:
     """Its corners as vectors, turning from the first axis to the second. None after a stop."""
     if tolerance * best.cost == 0:
         return np.array([best.site])
-    rays = _Rays(members, best, box, sphere, tolerance * best.cost, control)
-    corners = rays.ends(rays.first_ways())
+    slack, origin = tolerance * best.cost, best
+    if reach.chord < math.inf:
+        origin = replace(best, site=_inner_site(members, best, box, sphere, reach, slack))
+        if farthest(members, origin.site)[0] >= reach.chord:
+            return np.array([best.site])
+    rays = _Rays(members, origin, box, sphere, reach.chord, slack, control)
+    corners = rays.ends(rays.first_ways(best.site))
     unsure = np.arange(len(corners))
     for _ in range(_MOST_ROUNDS):
         if not len(unsure):
@@ -51,6 +69,21 @@ def near_optimal_area(
     sides = np.abs(corners[:, :2] - np.roll(corners[:, :2], 1, axis=0)).max(axis=1)
     distinct = sides > 1e-9 * sides.max()
     return corners[distinct, 2:] if distinct.any() else corners[:1, 2:]
+
+
+def _inner_site(
+    members: Floats, best: BestSite, box: Box, sphere: bool, reach: Reach, slack: float
+) -> Point:
+    """The best site may be a corner of the area. Rays start a little toward the most central one."""
+    edges, near = (
+        edges_of(np.array([box]), sphere)[0],
+        reach.at_most(2 * farthest(members, best.site)[0]),
+    )
+    central = site_within(members[:0], members, best.site, box, edges, sphere, near, 1e-6)[0]
+    share = slack / 2 / max(pull_at(members, central, sphere).cost - best.cost, slack / 2)
+    site = np.array([best.site]) * (1 - share) + np.array([central]) * share
+    clip_all(site, np.array([box]), sphere)
+    return point_at(site, 0)
 
 
 def _between(a: Floats, b: Floats) -> Floats:
@@ -73,11 +106,12 @@ class _Rays:
         best: BestSite,
         box: Box,
         sphere: bool,
+        reach: float,
         slack: float,
         control: Control,
     ) -> None:
         self._members, self._best, self._slack, self._control = members, best, slack, control
-        self._sphere, self._charted = sphere, box != ANYWHERE
+        self._sphere, self._box, self._charted, self._reach = sphere, box, box != ANYWHERE, reach
         self._center = coordinates(best.site, box, sphere)
         if sphere and not self._charted:
             self._room = np.array([[-2.2, 2.2], [-2.2, 2.2]])  # no corner reaches the antipode
@@ -85,10 +119,18 @@ class _Rays:
             sides = np.reshape(on_globe(box, self._center[1]) if sphere else box, (2, 2))
             self._room = sides - np.array(self._center)[:, None]
 
-    def first_ways(self) -> Floats:
-        """All around and to the box's corners, each so short that it surely ends inside."""
+    def first_ways(self, corner: Point) -> Floats:
+        """All around, to this corner and the box's, each so short that it surely ends inside."""
         sides = ([end for end in axis if 0 < abs(end) < np.inf] for axis in self._room)
         ways = np.vstack([[*_COMPASS, *itertools.product(*sides)], self._valleys()])
+        if corner != (site := self._best.site):
+            charted = np.subtract(coordinates(corner, self._box, self._sphere), self._center)
+            way = (
+                charted
+                if self._charted
+                else np.subtract(corner, site) @ np.transpose(axes_at(site, self._sphere))
+            )
+            ways = np.vstack([ways, way]) if way.any() else ways
         ways *= self._slack / self._members[:, 3].sum() / np.hypot(*ways.T)[:, None]
         return ways[np.argsort(np.arctan2(ways[:, 1], ways[:, 0]), kind="stable")]
 
@@ -116,7 +158,7 @@ class _Rays:
         chunk = _CUSTOMERS_BETWEEN_STOPS // len(self._members) + 1
         for first in range(0, len(ways), chunk):
             if not self._control.should_stop():
-                _shoot(self._members, *given, self._slack, ends[first : first + chunk])
+                _shoot(self._members, *given, self._slack, self._reach, ends[first : first + chunk])
         return ends
 
 
@@ -129,9 +171,11 @@ def _shoot(
     sphere: bool,
     cost: float,
     slack: float,
+    reach: float,
     rays: Floats,
 ) -> None:
     """Turn each row (way, limit) into (offset, vector): by doubling, then by the Illinois rule."""
+    room = reach - farthest(members, site)[0]
     for row in range(len(rays)):
         first, second, limit = rays[row, 0], rays[row, 1], rays[row, 2]
         inside, outside, under, over = 0.0, math.inf, -1.0, 0.0
@@ -145,6 +189,8 @@ def _shoot(
                 at = stepped(site, length * first, length * second, sphere)
             # The aim is a hair inside the boundary, so that no rounding puts a corner outside.
             excess = (pull_at(members, at, sphere).cost - cost) / slack - (1 - 1e-4)
+            if reach < math.inf:
+                excess = max(excess, (farthest(members, at)[0] - reach) / room + 1e-4)
             if excess < 9e-5:
                 inside, under, end = length, excess, at
                 over /= 2 if was_inside else 1

@@ -1,11 +1,18 @@
-"""The method `auto` for several facilities: how much to search, and at what level of detail."""
+"""The method `auto` without `max_distance`: how much to search, and at what level of detail."""
 
 import math
+from functools import partial
+
+import numpy as np
 
 from app.schemas.interval_location import Options
+from worker.solvers.interval_location.evaluate import evaluate
+from worker.solvers.interval_location.geometry.surface import box_at, point_at
+from worker.solvers.interval_location.location_allocation.single_facility import best_site
 from worker.solvers.interval_location.methods.auto.aggregation import coarsened
 from worker.solvers.interval_location.methods.auto.memetic_search import OnBetter, Search
-from worker.solvers.interval_location.problem import Market
+from worker.solvers.interval_location.methods.incumbent import Finding, Keep, first_plan
+from worker.solvers.interval_location.problem import Market, Problem
 from worker.solvers.toolkit.arrays import Floats
 from worker.solvers.toolkit.control import Control
 from worker.solvers.toolkit.genetic import Rng
@@ -19,7 +26,24 @@ _SPHERE_SLOWDOWN = 1.6
 _FINALISTS = 5
 
 
-def search_sites(
+def place_freely(
+    problem: Problem, first: Floats | None, options: Options, rng: Rng, control: Control, keep: Keep
+) -> Finding:
+    market, first = first_plan(problem, first, rng, keep)
+    if market is None:
+        return Finding(evaluate(problem, problem.positions_of(first)).objective)
+    if len(first) > 1:
+        _search(market, first, options, rng, control, partial(keep, problem))
+        return Finding()
+    members, box = np.hstack([market.points, market.weights]), box_at(market.boxes, 0)
+    gap = min(options.gap / 2, 1e-7) + 1e-10
+    best = best_site(members, point_at(first, 0), box, market.sphere, gap, control)
+    keep(problem, np.array([best.site]), best.cost)
+    control.bound(best.bound * problem.cost_unit)
+    return Finding(best.bound * problem.cost_unit)
+
+
+def _search(
     market: Market, first: Floats, options: Options, rng: Rng, control: Control, keep: OnBetter
 ) -> None:
     most = options.time_limit * _WORK_A_SECOND / (_SPHERE_SLOWDOWN if market.sphere else 1)

@@ -1,0 +1,1 @@
+"""Plans that keep every demand within `max_distance`: finding them, cheapening them, counting."""
