@@ -17,7 +17,6 @@ import numpy as np
 
 from app.schemas.interval_location import Instance, Options, Plan
 from app.schemas.interval_location.instance import Facility
-from app.schemas.interval_location.solution import Placement
 from worker.solvers.interval_location.evaluate import Costing, Report, evaluate, solution_of
 from worker.solvers.interval_location.methods.auto.strategy import place_freely
 from worker.solvers.interval_location.methods.auto.within_reach import (
@@ -36,9 +35,7 @@ from worker.solvers.interval_location.reasons import (
     warnings_on,
 )
 from worker.solvers.toolkit.answer import Answer
-from worker.solvers.toolkit.arrays import Floats
 from worker.solvers.toolkit.control import Control
-from worker.solvers.toolkit.genetic import Rng
 
 _SEARCH_SHARE = 0.85
 """The rest of the time limit is kept for the ranges and areas."""
@@ -46,7 +43,7 @@ _SEARCH_SHARE = 0.85
 
 @cache
 def warm_up() -> None:
-    """Customers around the globe need every kernel, and a ring of five those of the count's bound."""
+    """Customers around the globe need most kernels, and a ring of five within a limit the rest."""
     options = Options(effort=1e-3)
     customers = [{"id": i, "lat": 20 * (i % 3), "lon": 50 * i - 170} for i in range(7)]
     ring = [{"id": i, "lat": 80, "lon": 72 * i - 170} for i in range(5)]

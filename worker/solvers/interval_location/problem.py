@@ -91,7 +91,7 @@ class Problem:
         return replace(self, facilities=facilities, regions=regions, terms=terms, market=market)
 
     def as_in(self, plan: Plan) -> "Problem":
-        """With the plan's facilities and the existing ones; the listed come first, in their order."""
+        """With the plan's facilities and the existing ones. The listed ones come first."""
         listed, placed = self.instance.facilities or [], {row.id for row in plan.facilities}
         known = {row.id for row in listed}
         others = [Facility(id=row.id) for row in plan.facilities if row.id not in known]

@@ -74,17 +74,17 @@ def too_few(problem: Problem, needed: int, count: int) -> list[Notice]:
 def no_choice(problem: Problem, first: Sequence[Notice]) -> list[Notice]:
     """`first` are the reasons against the first choice."""
     message = (
-        f"No choice of {problem.instance.facility_total:,} of the {len(problem.facilities):,} listed "
-        f"facilities can serve every customer. For the first choice: {first[0].message}"
+        f"No choice of {problem.instance.facility_total:,} of the {len(problem.facilities):,} "
+        f"listed facilities can serve every customer. For the first choice: {first[0].message}"
     )
     return [Notice(code="facility_count", message=message, ids=first[0].ids)]
 
 
 def no_plan_found(problem: Problem) -> Notice:
+    count = counted(problem.instance.facility_total or MAX_FACILITIES, *_FACILITY)
     message = (
-        f"No plan was found in which {counted(problem.instance.facility_total or MAX_FACILITIES, *_FACILITY)} "
-        "can serve every customer, nor a proof that there is none. Allow more facilities or a "
-        "longer max_distance, or raise effort and time_limit."
+        f"No plan was found that serves every customer with {count}, and no proof that there is "
+        "none. Allow more facilities or a longer max_distance, or raise effort and time_limit."
     )
     return Notice(code="no_plan_found", message=message)
 

@@ -53,7 +53,7 @@ def set_arc(ends: Floats, j: int, circle: Circle, way: Point, least: float) -> N
 def set_arcs(
     ends: Floats, points: Floats, others: Ints, at: Point, radius: float, hair: float, sphere: bool
 ) -> Circle:
-    """The circle at a chord of `radius`, and the arcs from which the others are within a hair more."""
+    """The circle at a chord of `radius`, and the arcs that have the others within a hair more."""
     sag = radius * radius / 2 if sphere else 0.0
     size, (north, east) = radius * math.sqrt(max(1 - sag / 2, 0.0)), axes_at(at, sphere)
     circle = Circle(_times(1 - sag, at), _times(size, north), _times(size, east))

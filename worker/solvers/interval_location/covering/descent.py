@@ -1,4 +1,4 @@
-"""Cooper's alternation within reach: each facility goes to its cheapest site that strands nobody."""
+"""Cooper's alternation within reach: each facility takes its cheapest site that strands nobody."""
 
 import math
 

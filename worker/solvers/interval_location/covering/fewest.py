@@ -1,4 +1,4 @@
-"""Closes in on the fewest facilities that reach everyone: from above by covers, from below by proof."""
+"""The fewest facilities that reach everyone: from above by covers, from below by proof."""
 
 from collections.abc import Callable, Iterator
 
@@ -19,10 +19,10 @@ _FIRST_STEPS, _STEPS = 300, 3000
 """For each facility, to do with one fewer: before the bound is known, and after."""
 _SPACINGS = (0, 1 / 12, 1 / 8, 1 / 6, 1 / 4.5, 1 / 3.3, 1 / 2.5, 1 / 1.7, 1)
 """Between the witnesses, in reaches. The closest that the room allows gives the best bound."""
-_WORK_AN_ENTRY, _MOST_ENTRIES = 150, 6_000_000
-_SEARCHED_ENTRIES, _SEARCHED_WITNESSES = 150_000, 400
+_WORK_AN_ENTRY, _MOST_ENTRIES = 300, 4_000_000
+_SEARCHED_ENTRIES, _SEARCHED_WITNESSES = 100_000, 400
 _SEARCH_ROUNDS, _NODES = 20, 50
-"""HiGHS gets so much, which proves small counts in a moment, and would not help with large ones."""
+"""HiGHS gets so much in all, which proves small counts in a moment, and would not help with large ones."""
 
 
 def fewest(search: CoverSearch, cover: Cover, work: float, keep: Callable[[Cover], None]) -> int:
@@ -75,7 +75,7 @@ class Bound:
         if (sets := self._closest_sets(order)) is None:
             return
         count, prices = by_prices(sets, control)
-        self.count, witnesses, room = max(self.count, count), sets.witnesses, 4 * _SEARCHED_ENTRIES
+        self.count, witnesses, room = max(self.count, count), sets.witnesses, _SEARCHED_ENTRIES
         if len(sets.set) > _SEARCHED_ENTRIES / 10:
             witnesses = np.sort(witnesses[np.argsort(-prices, kind="stable")[: 6 * enough]])
         for _ in range(_SEARCH_ROUNDS):
@@ -85,10 +85,10 @@ class Bound:
                 or control.should_stop()
             ):
                 return
-            if (sets := sets_among(land, witnesses, room)) is None:
+            if (sets := sets_among(land, witnesses, 2 * max(room, 0))) is None:
                 return
             count, sites = by_search(sets, enough, _NODES, control)
-            self.count, room = max(self.count, count), room - 2 * len(sets.set)
+            self.count, room = max(self.count, count), room - len(sets.set)
             if sites is None:
                 return
             # Where these sites leave others out, the hardest of those bear witness too.

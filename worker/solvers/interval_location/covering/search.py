@@ -46,7 +46,7 @@ class CoverSearch:
         return cover_at(self.land, sites, self._scratch)
 
     def greedy(self) -> Cover:
-        """With as many of the facilities as it takes. Having no plan yet, it heeds only a cancel."""
+        """With as many facilities as it takes. There is no plan yet, so it heeds only a cancel."""
         cover, used = self.cover_at(np.empty((0, 3))), 0
         while not cover.is_complete and used < len(self.land.kind):
             if self.control.flag.cancel_asked and self.control.should_stop():

@@ -34,7 +34,7 @@ class Finding:
 def first_plan(
     problem: Problem, sites: Floats | None, rng: Rng, keep: Keep
 ) -> tuple[Market | None, Floats]:
-    """Keep these sites or scattered ones. With them, the market to search, unless none is needed."""
+    """Keep these sites or scattered ones. With them comes the market to search, if any."""
     market = problem.market.for_search()
     if sites is None:
         sites = scattered(market if len(market.points) else problem.market, rng)

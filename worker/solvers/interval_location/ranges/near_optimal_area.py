@@ -74,7 +74,7 @@ def near_optimal_area(
 def _inner_site(
     members: Floats, best: BestSite, box: Box, sphere: bool, reach: Reach, slack: float
 ) -> Point:
-    """The best site may be a corner of the area. Rays start a little toward the most central one."""
+    """The best site may be a corner of the area. Rays start a little toward the middle."""
     edges, near = (
         edges_of(np.array([box]), sphere)[0],
         reach.at_most(2 * farthest(members, best.site)[0]),

@@ -21,7 +21,7 @@ from worker.solvers.toolkit.arrays import Floats
 from worker.solvers.toolkit.control import Control
 from worker.solvers.toolkit.genetic import Rng
 
-_WORK_A_SECOND = 4e7
+_WORK_A_SECOND = 2e7
 """For each second of `time_limit`, in each of the searches for fewer sites and for cheaper ones."""
 _KICKS = 100
 """For each facility."""
