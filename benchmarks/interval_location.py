@@ -1,4 +1,4 @@
-"""`interval_location`: quality on TSPLIB point sets, speed beside `genetic`, and scale."""
+"""`interval_location`: quality on TSPLIB point sets, speed beside `genetic`, a radius, and scale."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -96,6 +96,34 @@ def large() -> None:
     table("100,000 lat/lon customers, 20 facilities", header, [row])
 
 
+def radius() -> None:
+    def row(name: str, body: Json, limit: float) -> Row:
+        instance = body["instance"] | {"facility_count": None, "max_distance": limit}
+        result = solve(body | {"instance": instance})
+        counts = (result["solution"][field] for field in ("facility_count", "facility_count_bound"))
+        took = result["solve_seconds"]
+        return [
+            name,
+            limit,
+            *counts,
+            f"{took:.1f} s",
+            verdict(took < 30 and not result["stopped_by"]),
+        ]
+
+    square = request(100 * np.random.default_rng(1).random((10_000, 2)), 1)
+    cases = [("300 towns, in km", towns(10_000, 1), limit) for limit in (800, 150)]
+    cases += [("Spread evenly on a square of 100", square, limit) for limit in (7, 1.5)]
+    header = [
+        "Customers",
+        "`max_distance`",
+        "Facilities",
+        "At least",
+        "Time",
+        "In 30 s, with ranges",
+    ]
+    table("The fewest facilities for 10,000 customers", header, (row(*case) for case in cases))
+
+
 def step_seconds(customers: int) -> float:
     """Twenty facilities each take a Newton step, and all demands are assigned again."""
     market = build(Instance.model_validate(towns(customers, 20)["instance"])).market.for_search()
@@ -140,6 +168,7 @@ PARTS: dict[str, Callable[[], None]] = {
     "race_p654": partial(race, "p654"),
     "race_u1060": partial(race, "u1060"),
     "large": large,
+    "radius": radius,
     "step": step,
     "small": small,
 }

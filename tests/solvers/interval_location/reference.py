@@ -39,7 +39,10 @@ def only_facility(*given, **fields):
 
 
 def codes(notices):
-    return {notice["code"]: notice["ids"] for notice in notices}
+    """Without the warnings about odd positions, which random points get."""
+    return {
+        n["code"]: n["ids"] for n in notices if n["code"] not in ("far_position", "maybe_degrees")
+    }
 
 
 def distances(sites, points, axes):

@@ -90,6 +90,14 @@ class Problem:
         market = market.with_demands(market.points, weights)
         return replace(self, facilities=facilities, regions=regions, terms=terms, market=market)
 
+    def first(self, count: int) -> "Problem":
+        """With only so many of the facilities, which must all be of one kind."""
+        market = self.market._replace(
+            kind=self.market.kind[:count], boxes=self.market.boxes[:count]
+        )
+        some = self.facilities[:count]
+        return replace(self, facilities=some, regions=self.regions[:count], market=market)
+
     def as_in(self, plan: Plan) -> "Problem":
         """With the plan's facilities and the existing ones. The listed ones come first."""
         listed, placed = self.instance.facilities or [], {row.id for row in plan.facilities}

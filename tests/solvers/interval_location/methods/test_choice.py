@@ -23,11 +23,13 @@ def test_a_sweep_of_the_count_works_on_the_examples(kind):
     assert (costs[1:] <= costs[:-1] * (1 + 1e-9)).all()
 
 
-@pytest.mark.parametrize(("listed", "count"), [(4, 1), (4, 2), (9, 3)])
+@pytest.mark.parametrize(("listed", "count"), [(4, 1), (4, 2), (10, 2)])
 def test_the_best_of_the_listed_facilities_are_used(listed, count):
     rng = np.random.default_rng(listed)
     points, corners = rng.uniform(0, 100, (15, 2)), rng.uniform(0, 90, (listed, 2, 1))
-    facilities = [within(corner + [0, 10], name=f"L{k}") for k, corner in enumerate(corners)]
+    facilities = [
+        within(corner + np.array([0, 10]), name=f"L{k}") for k, corner in enumerate(corners)
+    ]
     best = min(
         solve(request(points, facilities=list(some)), effort=0.05)["objective"]
         for some in combinations(facilities, count)

@@ -54,7 +54,7 @@ def test_one_facility_is_proved_and_its_range_and_area_keep_the_limit(axes, seed
     result = solve(request(points, ends, axes, max_distance=radius))
     (facility,) = result["solution"]["facilities"]
     best = best_site_within(points, 2 * low, radius, axes)[1]
-    assert (result["outcome"], result["warnings"]) == ("optimal", [])
+    assert (result["outcome"], codes(result["warnings"])) == ("optimal", {})
     assert result["objective"] == pytest.approx(best, rel=1e-6)
     for _ in range(6):
         weights = low * rng.choice([1, 3], 6)

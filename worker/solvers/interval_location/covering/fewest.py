@@ -22,7 +22,7 @@ _SPACINGS = (0, 1 / 12, 1 / 8, 1 / 6, 1 / 4.5, 1 / 3.3, 1 / 2.5, 1 / 1.7, 1)
 _WORK_AN_ENTRY, _MOST_ENTRIES = 300, 4_000_000
 _SEARCHED_ENTRIES, _SEARCHED_WITNESSES = 100_000, 400
 _SEARCH_ROUNDS, _NODES = 20, 50
-"""HiGHS gets so much in all, which proves small counts in a moment, and would not help with large ones."""
+"""HiGHS gets so much in all. It proves small counts in a moment; large ones it would not."""
 
 
 def fewest(search: CoverSearch, cover: Cover, work: float, keep: Callable[[Cover], None]) -> int:

@@ -20,6 +20,8 @@ from worker.solvers.toolkit.control import Control
 from worker.solvers.toolkit.genetic import Rng
 
 _WORK_BETWEEN_STOPS = 2e7
+_WORK_OF_CALLS = 30_000
+"""What Python adds to a kick. A unit of work is about the time of one distance."""
 _QUICK, _EXACT = 1e-5, 1e-11
 _MOST_PASSES = 30
 """Over all facilities, in one descent. Later ones gain next to nothing."""
@@ -71,7 +73,8 @@ class CoverSearch:
     def without_one(self, cover: Cover) -> None:
         """Take out the facility that is least missed."""
         loss = np.where(np.isnan(cover.sites[:, 0]), np.inf, cover.facilities["loss"])
-        move(self.land, cover, self._scratch, int(loss.argmin()), NOWHERE, True)
+        self.work += move(self.land, cover, self._scratch, int(loss.argmin()), NOWHERE, True)
+        self.work += _WORK_OF_CALLS + 10 * len(loss) + len(cover.demands)
 
     def settle(self, cover: Cover, *, exactly: bool = False) -> None:
         if exactly:
@@ -115,5 +118,5 @@ class CoverSearch:
             site = cover.sites[k] + land.reach.chord * rng.random() * step
         clip_all(site, land.boxes[k : k + 1], land.sphere)
         self.work += move(land, trial, self._scratch, k, point_at(site, 0), True)
-        self.work += 30_000 + 3 * len(land.points)
+        self.work += _WORK_OF_CALLS + 3 * len(land.points)
         return trial

@@ -27,8 +27,8 @@ _KICKS = 100
 """For each facility."""
 _STEPS = 3000
 """For each facility, to bring everyone within reach of a given number."""
-_FREE_SHARE = 0.3
-"""Of the effort, for the best plan without the limit. It is a good start, and often the answer."""
+_FREE_SHARES = 0.3, 0.7
+"""Of the effort, for the best plan without the limit. The second only if the first keeps it."""
 _FREE_PAIRS = 3e6
 """Beyond so many demands × facilities, a cover with none to spare is too unlike that plan."""
 
@@ -48,18 +48,17 @@ def place_fewest(
     def keep_cover(cover: Cover) -> None:
         nonlocal best
         best = cover.placed
-        keep(problem.placing(facilities[: len(best)]), best, cover.cost)
+        keep(problem.first(len(best)), best, cover.cost)
 
     covers = [search.greedy(), *([] if first is None else [search.cover_at(first)])]
     if not (complete := [cover for cover in covers if cover.is_complete]):
         bound = Bound(search, np.arange(len(pool.points)), 0)
         return Finding(reasons=too_few(problem, bound.count, MAX_FACILITIES))
     cover = min(complete[::-1], key=lambda cover: len(cover.placed))
-    facilities = numbered(len(cover.placed))
+    problem = problem.placing(numbered(len(cover.placed)))
     keep_cover(cover)
     count_bound = fewest(search, cover, _work(options), keep_cover)
-    problem = problem.placing(facilities[: len(best)])
-    found = place_within_reach(problem, best, options, rng, control, keep)
+    found = place_within_reach(problem.first(len(best)), best, options, rng, control, keep)
     return Finding(found.bound if count_bound == len(best) else None, count_bound)
 
 
@@ -69,7 +68,7 @@ def place_within_reach(
     if reasons := out_of_reach(problem):
         return Finding(reasons=reasons)
     search = CoverSearch(territory_of(problem.market, problem.reach), rng, control)
-    work, count, bound = _work(options), len(problem.facilities), None
+    work, count = _work(options), len(problem.facilities)
 
     def keep_cover(cover: Cover) -> None:
         keep(problem, cover.sites.copy(), cover.cost)
@@ -80,17 +79,21 @@ def place_within_reach(
         search.settle(covers[0])
         keep_cover(covers[0])
     if not (covers and covers[0].is_complete and count * len(problem.positions) > _FREE_PAIRS):
-        free, bound = _free_plan(problem, first, options, rng, control)
-        covers.append(search.cover_at(free))
-        if covers[-1].is_complete:
-            keep_cover(covers[-1])
-            if count == 1 and bound is not None:
-                return Finding(bound)
+        for share in _FREE_SHARES:
+            first, cost, bound = _free_plan(problem, first, options, share, rng, control)
+            covers.append(free := search.cover_at(first))
+            if not (free.is_complete and free.cost <= cost * (1 + 1e-9)):
+                break
+            keep_cover(free)
+        else:
+            return Finding(bound)
     if not (best := _cheapest_completed(search, covers, work)):
         best, reasons = _complete_or_refute(problem, search, covers[-1], work)
         if best is None:
             return Finding(reasons=reasons)
     keep_cover(best)
+    if not problem.market.movable.any():
+        return Finding(best.cost * problem.cost_unit)
     if count > 1:
         best = search.cheapen(
             best, math.ceil(options.effort * _KICKS * (count + 2)), work, keep_cover
@@ -105,13 +108,19 @@ def _work(options: Options) -> float:
 
 
 def _free_plan(
-    problem: Problem, first: Floats | None, options: Options, rng: Rng, control: Control
-) -> tuple[Floats, float | None]:
-    plans: list[Floats] = []
-    shares = {name: _FREE_SHARE * getattr(options, name) for name in ("effort", "time_limit")}
+    problem: Problem,
+    first: Floats | None,
+    options: Options,
+    share: float,
+    rng: Rng,
+    control: Control,
+) -> tuple[Floats, float, float | None]:
+    """Its sites, their cost in the market, and a bound."""
+    plans: list[tuple[Floats, float]] = []
+    shares = {name: share * getattr(options, name) for name in ("effort", "time_limit")}
     brief, quiet = options.model_copy(update=shares), control.quiet()
-    found = place_freely(problem, first, brief, rng, quiet, lambda _, at, __: plans.append(at))
-    return plans[-1], found.bound
+    found = place_freely(problem, first, brief, rng, quiet, lambda _, a, b: plans.append((a, b)))
+    return *plans[-1], found.bound
 
 
 def _cheapest_completed(search: CoverSearch, covers: list[Cover], work: float) -> Cover | None:
