@@ -1,4 +1,4 @@
-"""`interval_location`: quality on TSPLIB point sets, speed beside `genetic`, a radius, and scale."""
+"""`interval_location`: quality on TSPLIB point sets, speed beside `genetic`, and scale."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -111,7 +111,7 @@ def radius() -> None:
         ]
 
     square = request(100 * np.random.default_rng(1).random((10_000, 2)), 1)
-    cases = [("300 towns, in km", towns(10_000, 1), limit) for limit in (800, 150)]
+    cases = [("300 towns, in km", towns(10_000, 1), limit) for limit in (800.0, 150.0)]
     cases += [("Spread evenly on a square of 100", square, limit) for limit in (7, 1.5)]
     header = [
         "Customers",

@@ -122,7 +122,7 @@ def _search(
     keep: Keep,
 ) -> Finding:
     instance, rng = problem.instance, np.random.default_rng(options.seed)
-    first = start and start.problem.market.clipped(problem.chart.vectors(start.positions))
+    first = start.problem.market.clipped(problem.chart.vectors(start.positions)) if start else None
     if not instance.facility_total:
         return place_fewest(problem, first, options, rng, control, keep)
     place: Place = place_by_evolution if method == "genetic" else place_freely

@@ -1,6 +1,7 @@
 """The words that the models' reasons and warnings share."""
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -40,5 +41,5 @@ def against_status(
             (is_open & closed, "The plan opens {}, whose status is closed."),
             (forced & ~is_open, "The plan leaves out {}, whose status is open."),
         )
-        for notice in naming("site_status", message, [ids[i] for i in np.flatnonzero(wrong)])
+        for notice in naming("site_status", message, list(compress(ids, wrong)))
     ]

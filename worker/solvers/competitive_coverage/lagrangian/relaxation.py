@@ -117,7 +117,7 @@ class Relaxation:
         subproblems.find_charges(*offers[:2], market.whole, price, duties, self._charge)
         owed = 0.0
         for slot in region.served:  # a reward for selling it, paid back in full, changes no profit
-            reward, (s, part) = self._duties[2][slot] + self.margin, divmod(slot, price.shape[1])
+            reward, (s, part) = self._duties[2][slot] + self.margin, divmod(slot, len(price[0]))
             self._charge[s, :, part] -= reward
             owed += reward * self.mass[LIMITS + slot]
         sold_out = self._none_sold_out if region.sold_out is None else region.sold_out

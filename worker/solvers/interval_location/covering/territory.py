@@ -41,9 +41,9 @@ def territory_of(market: Market, reach: Reach) -> Territory:
     order = np.lexsort((flat[:, 1], cell))
     starts = np.searchsorted(cell[order], np.arange((row.max() + 1) * width + 1))
     grid = along, across, float(corner[0]), float(corner[1]), side, width
-    facilities = market.kind, market.boxes, edges_of(market.boxes, market.sphere)
-    demands = market.points[order], market.weights[order]
-    return Territory(*demands, *facilities, market.sphere, reach, grid, starts)
+    points, weights, _, kind, boxes, sphere = market
+    edges = edges_of(boxes, sphere)
+    return Territory(points[order], weights[order], kind, boxes, edges, sphere, reach, grid, starts)
 
 
 def part_of(land: Territory, demands: Ints) -> Territory:

@@ -144,9 +144,8 @@ def _complete_or_refute(
     best = next(bound.raised_to(int(free) + 1, cover.demands["penalty"], existing.sites), None)
     if best is None and bound.count > free:
         return None, too_few(problem, bound.count + count - int(free), count)
-    if best is None and not search.complete(
-        best := cover, _STEPS * (count + 3), search.work + work
-    ):
+    best = best or cover
+    if not search.complete(best, _STEPS * (count + 3), search.work + work):
         return None, []
     search.settle(best)
     return best, []
