@@ -40,7 +40,7 @@ class _Run:
     """None unless it was proved optimal within the cap."""
 
 
-def _python() -> Path:
+def spopt_python() -> Path:
     python = _VENV / "bin" / "python"
     if not any(_VENV.glob(f"lib/*/site-packages/spopt-{_SPOPT}.dist-info")):
         ours = (f"{name}=={version(name)}" for name in ("highspy", "pulp"))
@@ -51,7 +51,7 @@ def _python() -> Path:
     return python
 
 
-def _by_spopt(python: Path, instance: Json) -> _Run:
+def by_spopt(python: Path, instance: Json) -> _Run:
     command = [str(python), "-P", str(Path(__file__).with_name("spopt_run.py")), str(_CAP)]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
         assert process.stdin
@@ -75,7 +75,7 @@ def _by_spopt(python: Path, instance: Json) -> _Run:
 
 
 def run() -> None:
-    python, pairs = _python(), list[tuple[_Run, _Run]]()
+    python, pairs = spopt_python(), list[tuple[_Run, _Run]]()
 
     def rows() -> Iterator[Row]:
         for case in cases("pmed"):
@@ -84,7 +84,7 @@ def run() -> None:
             result, seconds = solved(running, case.instance)
             assert (result["outcome"], result["objective"]) == ("optimal", case.listed)
             ours = _Run(seconds, peak_megabytes(running), result["objective"])
-            theirs = _by_spopt(python, case.instance)
+            theirs = by_spopt(python, case.instance)
             assert theirs.value is None or abs(theirs.value / case.listed - 1) < 2e-4
             pairs.append((ours, theirs))
             over = "over " if theirs.value is None else ""

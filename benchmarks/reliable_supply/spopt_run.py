@@ -1,4 +1,4 @@
-"""One p-median problem by spopt with HiGHS. It runs in spopt's own environment."""
+"""One p-median or p-center problem by spopt with HiGHS. It runs in spopt's own environment."""
 
 import json
 import sys
@@ -6,7 +6,7 @@ import time
 
 import numpy as np
 import pulp
-from spopt.locate import PMedian
+from spopt.locate import PCenter, PMedian
 
 
 def main() -> None:
@@ -14,7 +14,10 @@ def main() -> None:
     distance = np.array(instance["distance"]).T
     print("started", flush=True)
     began = time.perf_counter()
-    model = PMedian.from_cost_matrix(distance, np.ones(len(distance)), instance["max_sites"])
+    if instance["objective"] == "longest_distance":
+        model = PCenter.from_cost_matrix(distance, instance["max_sites"])
+    else:
+        model = PMedian.from_cost_matrix(distance, np.ones(len(distance)), instance["max_sites"])
     left = max(cap - (time.perf_counter() - began), 0.1)
     # Not `model.solve`, which calls a timed-out run optimal and then spends time on its tables.
     model.problem.solve(pulp.HiGHS(msg=False, threads=1, timeLimit=left, gapRel=1e-4))

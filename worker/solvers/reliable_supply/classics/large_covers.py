@@ -8,7 +8,7 @@ from worker.solvers.reliable_supply.classics.site_annealing import SiteAnnealing
 from worker.solvers.reliable_supply.search.heuristics.construction import Planner
 from worker.solvers.reliable_supply.search.incumbent import Incumbent
 from worker.solvers.reliable_supply.search.lanes import CLOSED, FREE
-from worker.solvers.reliable_supply.search.location import Location
+from worker.solvers.reliable_supply.search.location import ROOM, Location
 from worker.solvers.reliable_supply.search.strategy import relax
 from worker.solvers.toolkit.arrays import Bools
 
@@ -26,6 +26,9 @@ def most_demand(best: Incumbent) -> None:
     reach[:, -1] = False
     if np.count_nonzero(reach) <= _FEW_LANES or not (location.state == FREE).any():
         return
+    if location.capacitated and (total := location.demand.sum()):
+        held = np.minimum(location.capacity * ROOM, location.demand @ reach)
+        best.prove(location.inner(-np.sort(held)[::-1][: location.most - 1].sum() / total))
     root = relax(planner, stages=10)
     if best.finished:
         return

@@ -17,7 +17,7 @@ from worker.solvers.reliable_supply.tie_breaking import tidy
 # The effort, in steps and in lanes scanned: about a second. More proves the cheapest of more ties,
 # and delays an answer that is already optimal.
 _FEWEST_STEPS, _MOST_STEPS, _LANE_STEPS = 40, 6000, 30_000_000
-_WORK, _WORK_A_LANE = 8e8, 300
+_WORK, _WORK_A_LANE = 5e8, 300
 # What all of the cost weighs beside all of the objective. More may trade some of it for cost;
 # less leaves the cost too few digits.
 _COST_WEIGHT = 1e-5
