@@ -4,6 +4,7 @@ import pytest
 
 from tests.solvers.reliable_supply.cases import codes, request, rows
 from tests.support.solving import solve
+from worker.solvers.reliable_supply import problem
 
 
 def network(current=(True, True, False), served_by=(None,) * 3, capacity=(None,) * 3, **fields):
@@ -70,3 +71,18 @@ def test_the_service_figures_weigh_by_demand():
     solution = solve(network(service_distances=[1, 3]))["solution"]
     assert (solution["mean_distance"], solution["longest_distance"]) == (pytest.approx(10 / 6), 3)
     assert [step["share"] for step in solution["service"]] == pytest.approx([4 / 6, 1])
+
+
+@pytest.mark.parametrize("objective", ["cost", "weighted_distance"])
+def test_lanes_computed_from_positions_give_the_same_baseline(objective, monkeypatch):
+    instance = {
+        "sites": rows("S", x=[0, 10, 20], y=[0, 0, 0], current=[True, True, False]),
+        "customers": rows("C", x=[1, 9, 21], y=[1, 1, 1], current_site=["S2", None, None]),
+    }
+    given = request(instance, objective=objective, max_distance=10)
+    held = solve(given)
+    monkeypatch.setattr(problem, "MAX_PAIRS", 0)
+    today = solve(given)["baseline"]
+    assert today["solution"]["plan"]["assignments"] == dict.fromkeys(["C1", "C2", "C3"], "S2")
+    assert today["objective"] == pytest.approx(held["baseline"]["objective"])
+    assert codes(today["reasons"]) == codes(held["baseline"]["reasons"]) == ["max_distance"]

@@ -3,11 +3,15 @@
 import numpy as np
 import pytest
 
+from app.schemas.reliable_supply import Instance, Options
 from tests.soak import awkward
 from tests.solvers.reliable_supply.cases import codes, request, rows
 from tests.solvers.reliable_supply.plain_model import Plain
 from tests.support.solving import refusal, solve
+from worker.solvers import reliable_supply
 from worker.solvers.reliable_supply.classics import CLASSICS, lexicographic
+from worker.solvers.reliable_supply.effort import rationed
+from worker.solvers.toolkit.control import Control
 
 
 def drawn(seed, objective, m=4, n=6):
@@ -137,3 +141,18 @@ def test_a_tie_that_is_not_settled_is_said_to_be(monkeypatch):
 
 def test_the_frontier_refuses_a_classic_objective():
     assert "sweep max_sites" in refusal(request(SHORT_LANES), "frontier")["/method"]
+
+
+@pytest.mark.parametrize("objective", CLASSICS)
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_wherever_the_search_is_stopped_its_plan_is_allowed_and_its_bound_true(seed, objective):
+    plain = Plain(instance := drawn(seed, objective, 10, 16))
+    best, sign = solve(request(instance))["objective"], -1 if objective == "coverage" else 1
+    for steps in (0, 1, 3, 10, 30, 100) if best is not None else ():
+        checked, control = Instance.model_validate(instance), rationed(Control(), steps)
+        answer = reliable_supply.solve(checked, "auto", Options(), None, control)
+        assert not answer.reasons
+        assert answer.bound is None or sign * (answer.bound - best) <= 1e-9
+        if answer.solution:
+            solution = answer.solution.model_dump(by_alias=True)
+            assert plain.value_of(solution) == pytest.approx(answer.objective)
