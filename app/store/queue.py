@@ -32,11 +32,11 @@ def has_status(status: str, table: Any = jobs) -> Any:
 QUEUED, RUNNING = has_status("queued"), has_status("running")
 
 
-def next_job_of(owner: Any) -> sa.Select:
+def next_job_of(owner: Any, column: str = "id") -> sa.Select:
     """That name's first job which the worker's `release` has not declined."""
     own = jobs.alias("own")
     fits = own.c.declined_by.is_(None) | ~own.c.declined_by.contains(sa.bindparam("release"))
-    waiting = sa.select(own.c.id).where(has_status("queued", own), own.c.owner == owner, fits)
+    waiting = sa.select(own.c[column]).where(has_status("queued", own), own.c.owner == owner, fits)
     return waiting.order_by(own.c.precedence, own.c.id).limit(1)
 
 
@@ -59,17 +59,17 @@ def _turns() -> sa.Select:
     )
     idle = (NOW - usage.c.charged_at) / _MEMORY_SECONDS
     recent = sa.case((idle < 1, usage.c.recent_seconds * (1 - idle)), else_=0)
-    first = next_job_of(names.c.owner).correlate(names).scalar_subquery()
+    # Subqueries, since PostgreSQL would read all of a young table to join it.
+    first, precedence = (
+        next_job_of(names.c.owner, column).correlate(names).scalar_subquery()
+        for column in ("id", "precedence")
+    )
     return (
         sa.select(names.c.owner, sa.func.coalesce(busy.c.jobs, 0).label("running"))
-        .join_from(names, jobs, jobs.c.id == first)
-        .outerjoin(busy, busy.c.owner == names.c.owner)
+        .outerjoin_from(names, busy, busy.c.owner == names.c.owner)
         .outerjoin(usage, usage.c.owner == names.c.owner)
-        .order_by(
-            jobs.c.precedence != INTERRUPTED,
-            recent + sa.func.coalesce(busy.c.seconds, 0),
-            jobs.c.id,
-        )
+        .where(first.is_not(None))
+        .order_by(precedence != INTERRUPTED, recent + sa.func.coalesce(busy.c.seconds, 0), first)
     )
 
 
