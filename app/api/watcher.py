@@ -63,11 +63,9 @@ class Watcher:
     async def _look_after_all(self) -> None:
         while self._watches:
             self._newcomer.clear()
-            pause = min(watch.due for watch in self._watches) - time.monotonic()
             with suppress(TimeoutError):
-                async with asyncio.timeout(min(pause, _SHORTEST_PAUSE) if pause < 0.01 else pause):
+                async with asyncio.timeout(min(w.due for w in self._watches) - time.monotonic()):
                     await self._newcomer.wait()
-            await asyncio.sleep(0)
             horizon = time.monotonic() + _SHORTEST_PAUSE / 2
             if due := [watch for watch in self._watches if watch.due <= horizon]:
                 await self._look(due)
