@@ -31,6 +31,7 @@ AnyFormat = Annotated[
     ResultFormat,
     Query(
         description="`xlsx` is a workbook, `csv` a zip of tables and `html` a report. "
+        "`svg` is the map as an image. "
         "`geojson` needs positions as lat and lon; without them it is a 409."
     ),
 ]
@@ -39,6 +40,7 @@ _RESULT = gives("The result.", one_of(requests.result), 404, 409, files=(*MEDIA_
 _RESULT[200]["content"] |= {
     MEDIA_TYPES["geojson"]: {"schema": {"type": "object", "required": ["type", "features"]}},
     MEDIA_TYPES["html"]: {"schema": {"type": "string"}},
+    MEDIA_TYPES["svg"]: {"schema": {"type": "string"}},
 }
 
 
@@ -133,5 +135,7 @@ async def get_study(
     text = study.model_dump_json()
     if plans:
         text = await to_thread.run_sync(for_a_workbook, scope_of(request), study)
-    book = await offload(WRITING_WEIGHT * len(text), exports.study_workbook, text)
+    base = await load_instance(request, study.instance_id)
+    size = WRITING_WEIGHT * (len(text) + base.size)
+    book = await offload(size, exports.study_workbook, text, base)
     return download(book, format, f"study-{study.id}")
