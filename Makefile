@@ -29,7 +29,7 @@ soak: .venv/.installed-dev  ## Check thousands of seeded instances, or ARGS="rel
 test_in = env=$$(mktemp -d) && trap 'rm -rf "$$env"' EXIT && $(1) -m venv "$$env" && \
 	{ $(2); } > "$$env/pins.txt" && "$$env/bin/python" -m pip install --quiet --no-compile \
 	--disable-pip-version-check -c "$$env/pins.txt" --editable '.[dev]' --editable client && \
-	"$$env/bin/python" -V && "$$env/bin/pytest" $(ARGS)
+	"$$env/bin/python" -V && NUMBA_CACHE_DIR="$$env/kernels" "$$env/bin/pytest" $(ARGS)
 
 compat: compat-oldest compat-pythons  ## Test elsewhere than on the pinned versions; ARGS as for test
 

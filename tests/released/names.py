@@ -6,8 +6,12 @@ import sys
 
 _COMMANDS_AND_SETTINGS = """
 import typer.main
-from app.cli.main import cli
 from app.settings import Settings
+
+try:
+    from app.cli.main import cli
+except ImportError:  # as in the first release
+    from app.cli import cli
 
 top = typer.main.get_command(cli)
 for name, command in {"sitewright": top, **top.commands}.items():
