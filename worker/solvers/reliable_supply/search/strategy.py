@@ -11,19 +11,23 @@ from worker.solvers.reliable_supply.search.from_positions.source import (
 )
 from worker.solvers.reliable_supply.search.heuristics.construction import Planner
 from worker.solvers.reliable_supply.search.heuristics.regional_search import improve_regions
+from worker.solvers.reliable_supply.search.heuristics.tight_capacities import TightCapacities
 from worker.solvers.reliable_supply.search.incumbent import Incumbent
 from worker.solvers.reliable_supply.search.lagrangian.relaxation import Relaxation
 from worker.solvers.reliable_supply.search.lanes import CLOSED, FREE, OPEN
 from worker.solvers.reliable_supply.search.mip.lane_model import solve_lanes, worthwhile_lanes
 from worker.solvers.reliable_supply.search.uncapacitated.matrix import Matrix
 from worker.solvers.reliable_supply.search.uncapacitated.strategy import solve_uncapacitated
-from worker.solvers.toolkit.arrays import Floats, sums_by
+from worker.solvers.toolkit.arrays import Bools, Floats, sums_by
 
 # Work is counted in lanes scanned, of which a core does about a billion a second.
 _FIRST_TREE = 5e8
 _SECOND_TREE = 1e10
 _REGIONS = 1e10
 _WORK_A_LANE_SQUARED = 100
+_FIRST_ROUND, _MOST_ROUNDS, _IDLE_ROUNDS, _PLANS_A_LANE_SQUARED = 1e8, 12, 4, 20
+_MOST_FOR_EXCHANGES = 400_000
+"""Open sites times customers. Past that a set of sites is slow to value, and regions do better."""
 _FEW_SITES = 25
 MOST_LANES_FOR_HIGHS = 400_000
 
@@ -77,31 +81,52 @@ def solve(best: Incumbent) -> None:
         placed = isinstance(best.location, PlacedLocation)
         solve_uncapacitated(FromPositions(best) if placed else Matrix(best))
         return
-    planner = Planner(best)
+    planner, undecided = Planner(best), True
     with best.closely():
         root = relax(planner)
         if not best.finished and best.work < _FIRST_TREE:
             best.control.progress("branching")
-            Tree(planner, root).explore(_FIRST_TREE, packing=False)
+            undecided = Tree(planner, root).explore(_FIRST_TREE, packing=False)
     few_steps = best.location.whole and best.upper - best.cutoff < 10
     with best.closely() if few_steps else nullcontext():
         if not best.finished:
             best.control.progress("improving the plan")
-            _improve(planner, root)
+            _improve(planner, root, undecided)
         if not best.finished:
             best.control.progress("branching")
             _close_gap(planner, root)
 
 
-def _improve(planner: Planner, root: Relaxation) -> None:
+def _improve(planner: Planner, root: Relaxation, undecided: bool) -> None:
+    """Unless the sites are `undecided`, the tree has listed the sets that are worth packing."""
     best, location = planner.best, planner.location
     _dive(planner, root)
-    if best.network and not location.split:
-        planner.assign(best.network.is_open, effort=30)
-    for size in (5, 8):
-        improve_regions(best, size, _REGIONS, _solve_region)
+    if best.network and not (location.split or best.finished):
+        planner.assign(best.network.is_open, effort=8)
+    if best.network is None or best.finished:
+        return
+    if undecided and best.network.is_open.sum() * len(location.demand) <= _MOST_FOR_EXCHANGES:
+        _exchange(planner, root, best.network.is_open)
+    else:
+        for size in (5, 8):
+            improve_regions(best, size, _REGIONS, _solve_region)
     root.ascend(100, 10)
     best.prove(root.bound)
+
+
+def _exchange(planner: Planner, root: Relaxation, start: Bools) -> None:
+    """In ever longer rounds, for as long as that is little beside what branching would take."""
+    best, search, idle = planner.best, TightCapacities(planner, root, start), 0
+    for turn in range(_MOST_ROUNDS):
+        work, before = _FIRST_ROUND * 2**turn, best.upper
+        search.improve(work)
+        root.refresh()
+        root.ascend(100, 10)
+        best.prove(root.bound)
+        idle = 0 if best.upper < before else idle + 1
+        lanes = float(np.count_nonzero(worthwhile_lanes(root, best.cutoff)))
+        if best.finished or idle == _IDLE_ROUNDS or work > _PLANS_A_LANE_SQUARED * lanes**2:
+            return
 
 
 def _solve_region(best: Incumbent) -> None:

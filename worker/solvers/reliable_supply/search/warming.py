@@ -9,7 +9,10 @@ from worker.solvers.reliable_supply.search.from_positions.source import (
     FromPositions,
     PlacedLocation,
 )
+from worker.solvers.reliable_supply.search.heuristics.packing import Packing
+from worker.solvers.reliable_supply.search.heuristics.split_value import SplitValue
 from worker.solvers.reliable_supply.search.incumbent import Incumbent
+from worker.solvers.reliable_supply.search.lanes import FREE
 from worker.solvers.reliable_supply.search.uncapacitated.matrix import Matrix
 from worker.solvers.reliable_supply.search.uncapacitated.site_search import SiteSearch
 from worker.solvers.toolkit.control import Control
@@ -27,3 +30,5 @@ def warm_search() -> None:
         root.gains(ones, ones)
         root.ascend(1, 1)
         root.narrowed(state)
+    SplitValue(source.best, np.arange(4), 4 * ones).changes(state == FREE, ones)
+    Packing(source.best, np.arange(4), np.eye(4), ones).improve(1)

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from worker.solvers.reliable_supply.network import Network
-from worker.solvers.reliable_supply.search.heuristics.annealing import anneal
 from worker.solvers.reliable_supply.search.heuristics.interchange import interchange
+from worker.solvers.reliable_supply.search.heuristics.packing import Packing
 from worker.solvers.reliable_supply.search.incumbent import Incumbent
 from worker.solvers.reliable_supply.search.lagrangian.relaxation import Relaxation
 from worker.solvers.reliable_supply.search.lanes import CLOSED, FREE, OPEN
@@ -81,21 +81,31 @@ class Planner:
 
     def assign(self, is_open: Bools, effort: int = 1) -> tuple[Network | None, float]:
         """An assignment to these sites, perhaps a split one, and a bound on every other."""
+        network, bound, packing = self.shipped(is_open)
+        if packing:
+            self.best.work += packing.improve(effort + (self.best.network is None))
+            if packing.value < np.inf:
+                network = Network.single(is_open, np.flatnonzero(is_open)[packing.serving])
+                self.best.offer(network)
+        return network, bound
+
+    def shipped(self, is_open: Bools) -> tuple[Network | None, float, Packing | None]:
+        """The best split assignment, its value, and the packing that is left if that may pay."""
         best, location, sites = self.best, self.location, np.flatnonzero(is_open)
         cost = location.cost.take(sites, axis=1)
         best.work += 3 * cost.size + 30_000
         if not len(sites) or np.isinf(cost.min(axis=1)).any():
-            return None, np.inf
+            return None, np.inf, None
         if not location.capacitated:
             network = Network.single(is_open, sites[cost.argmin(axis=1)])
             best.offer(network)
-            return network, location.value(network)
+            return network, location.value(network), None
         room = location.capacity[sites] * (1 if location.split else ROOM)
         weight = np.where(location.weight > 0, location.weight, 1.0)[:, None]
         shipment = transport(cost / weight, location.weight, room, best.control)
         best.work += shipment.work + 100_000
         if not shipment.fits:
-            return None, np.inf if shipment.sold_out.any() else 0.0
+            return None, np.inf if shipment.sold_out.any() else 0.0, None
         flow, idle = shipment.flow, np.flatnonzero(location.weight == 0)
         flow[idle, cost[idle].argmin(axis=1)] = 1
         customer, site = np.nonzero(flow)
@@ -106,10 +116,9 @@ class Planner:
         if location.split:
             best.offer(network)
         elif bound < best.cutoff:
-            serving = anneal(best, sites, cost, flow.argmax(axis=1), effort)
-            if serving is not None:
-                best.offer(network := Network.single(is_open, sites[serving]))
-        return network, bound
+            best.work += 30 * flow.size + 200_000
+            return network, bound, Packing(best, sites, flow, shipment.price)
+        return network, bound, None
 
     def _is_new(self, is_open: Bools) -> bool:
         key = int.from_bytes(np.packbits(is_open).tobytes())
