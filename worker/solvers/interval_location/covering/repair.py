@@ -60,7 +60,8 @@ def repair(
         count = near(land, at, 2 * land.reach.searched, scratch.found)
         best, target, last = -math.inf, at, any_int(-1)
         for place in range(len(candidates)):
-            if (k := any_int(candidates[place])) >= 0:
+            k = any_int(candidates[place])
+            if k >= 0:
                 gain, site, done = _best_site(land, cover, scratch, k, u, count)
                 work += done
                 if gain - facilities[k].loss > best:
