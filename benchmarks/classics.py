@@ -15,9 +15,9 @@ from benchmarks.harness import (
     table,
     verdict,
 )
-from benchmarks.reliable_supply.beside_spopt import by_spopt, spopt_python
 from benchmarks.reliable_supply.client import solved, warm_service
 from benchmarks.reliable_supply.instances import READERS, scattered
+from benchmarks.reliable_supply.peers import SPOPT
 
 _SECONDS, _TIMES_FASTER, _FILES_FOR_SPOPT = 5, 30, 3
 _SIZE, _GAP, _LARGE_SECONDS = (1000, 10_000), 0.01, 30
@@ -71,13 +71,13 @@ def p_center() -> None:
 def beside_spopt() -> None:
     def rows() -> Iterator[Row]:
         for name, instance, radius in islice(p_centers(), _FILES_FOR_SPOPT):
-            seconds, theirs = solved(running, instance)[1], by_spopt(python, instance)
+            seconds, theirs = solved(running, instance)[1], SPOPT.solve(instance)
             assert theirs.value is None or abs(theirs.value - radius) < 0.1
             over, times = "over " * (theirs.value is None), theirs.seconds / seconds
             figures = f"{seconds:.3f} s", f"{over}{theirs.seconds:.1f} s", f"{over}{times:.0f}×"
             yield [name, *figures, verdict(times >= _TIMES_FASTER)]
 
-    python = spopt_python()
+    SPOPT.install()
     with warm_service() as running:
         header = ["File", "Sitewright, with HTTP", "spopt", "Faster by", "30 times"]
         table("p-center beside spopt's `PCenter` with HiGHS", header, rows())

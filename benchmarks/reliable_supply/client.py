@@ -14,8 +14,8 @@ from tests.support.deployment import Deployment
 
 
 @contextlib.contextmanager
-def warm_service() -> Iterator[Deployment]:
-    with service(solvers=1) as running:
+def warm_service(**settings: str) -> Iterator[Deployment]:
+    with service(solvers=1, **settings) as running:
         solved(running, scattered(20, 50, fixed_cost=1e4))
         yield running
 

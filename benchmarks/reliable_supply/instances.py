@@ -1,6 +1,8 @@
 """The public benchmark files, and large random problems, as instances."""
 
 import gzip
+import os
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -164,12 +166,16 @@ HARD_READERS: dict[str, Callable[[Path, str], Json]] = {
 }
 
 
-def cases(family: str) -> Iterator[Case]:
-    for path, case, value in listed(family):
-        instance, unit = READERS[family](path, case), 1
+def cases(family: str, wanted: str = "") -> Iterator[Case]:
+    """Those whose names match `wanted`, and the regular expression in `BENCH_CASES`."""
+    for path, case, value in listed(family, "hard.csv" if family in HARD_READERS else "optima.csv"):
+        name = ", ".join(filter(None, [path.name.split(".")[0], case]))
+        if not (re.search(wanted, name) and re.search(os.environ.get("BENCH_CASES", ""), name)):
+            continue
+        instance, unit = (READERS | HARD_READERS)[family](path, case), 1
         if instance.get("objective") == "reliability":
             unit = sum(customer["demand"] for customer in instance["customers"])
-        yield Case(", ".join(filter(None, [path.stem, case])), instance, value / unit)
+        yield Case(name, instance, value / unit)
 
 
 def scattered(
