@@ -36,7 +36,8 @@ def example_workbook(request: bytes) -> bytes:
 
 def study_workbook(study: str, instance: InstanceRecord | None = None) -> bytes:
     """`instance` gives the units."""
-    return workbook(study_tabs(orjson.loads(study), instance and orjson.loads(instance.json)))
+    data = orjson.loads(instance.json) if instance else None
+    return workbook(study_tabs(orjson.loads(study), data))
 
 
 def result_file(
@@ -51,7 +52,7 @@ def result_file(
         return result_json
     result, data = orjson.loads(result_json), orjson.loads(instance.json) if instance else {}
     if kind in ("xlsx", "csv"):
-        tabs = result_tabs(result, name, data, instance and instance.extras)
+        tabs = result_tabs(result, name, data, instance.extras if instance else None)
         return (workbook if kind == "xlsx" else csv_zip)(tabs)
     if kind == "geojson":
         return orjson.dumps(feature_collection(result, data))

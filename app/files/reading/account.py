@@ -55,7 +55,7 @@ def _sheet(sheet: Sheet, catalog: Catalog, left: Leftovers | None) -> SheetReadi
         rows=[[_short(label(cell)) for cell in row[:_COLUMNS]] for row in rows[:_ROWS]],
         row_count=len(rows),
         taken_for=[SETTINGS] if is_settings else list({dotted(s.target): 0 for s in sources}),
-        layout=SETTINGS if is_settings else sources[0].layout if sources else None,  # type: ignore[arg-type]
+        layout=SETTINGS if is_settings else sources[0].layout if sources else None,
         why="It has names and values." if is_settings else sources[0].why if sources else None,
         columns=[] if is_settings or not outline else list(_columns(outline, sources, unread)),
         could_be=left.sheets.get(sheet, []) if left else [],

@@ -132,7 +132,8 @@ class _Import:
         return [replace(faults[0], message=f"{faults[0].message} {advice}"), *faults[1:]]
 
     def _leftovers(self) -> Leftovers | None:
-        self.left = self.left or (self.fields and Leftovers.of(self.fields.found))
+        if self.fields and not self.left:
+            self.left = Leftovers.of(self.fields.found)
         return self.left
 
     def _settings_sheet(self) -> Sheet | None:

@@ -1,5 +1,6 @@
 """Two jobs compared, as tables."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from app.files.labels import Labels
@@ -18,7 +19,7 @@ def comparison_tabs(comparison: Comparison, labels: Labels, known: Descriptions)
         ["gap", other.gap, job.gap, None],
         *([name, one.other, one.job, one.change] for name, one in comparison.figures.items()),
     ]
-    summary = [
+    summary: list[Sequence[object]] = [
         *([key, getattr(other, key), getattr(job, key)] for key in ("name", "id", "outcome")),
         *([*row, labels.unit_of(str(row[0])) or None] for row in figures),
         *([name, None, unit] for name, unit in labels.named().items()),

@@ -47,7 +47,7 @@ def _sites_without_lanes(instance: "Instance") -> Iterator[Notice]:
 def _impossible_loads(instance: "Instance") -> Iterator[Notice]:
     names, ids = [], []
     for site, sizes in zip(instance.sites, instance.sizes_by_site(), strict=True):
-        for size in sizes or [None]:
+        for size in sizes or (None,):
             least = site.min_load if size is None or size.min_load is None else size.min_load
             most = site.capacity if size is None or size.capacity is None else size.capacity
             if most is not None and least > most:

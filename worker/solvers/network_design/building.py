@@ -95,7 +95,7 @@ def _options(instance: Instance) -> tuple[Options, list[str | None]]:
     owners, names, figures = [], [], []
     for number, sizes in enumerate(instance.sizes_by_site()):
         site = instance.sites[number]
-        for size in sizes or [None]:
+        for size in sizes or (None,):
             given = {name: getattr(size, name, None) for name in _FIGURES}
             figures.append([getattr(site, name) if v is None else v for name, v in given.items()])
             owners.append(number)
@@ -145,7 +145,8 @@ def _lanes(rules: LaneRules, limits: bool, handles: Bools, demands: Demands) -> 
     end_of = np.full((products, len(rules.set_of)), -1)
     end_of[:, :sites] = np.where(handles.T, np.arange(sites), -1)
     end_of[demands.product, sites + demands.customer] = np.arange(len(demands.mean))
-    transfers, deliveries = [], []
+    transfers: list[tuple[Ints | Floats, ...]] = []
+    deliveries: list[tuple[Ints | Floats, ...]] = []
     for site, lanes in enumerate(rules.outbound(limits=limits)):
         ends = end_of[:, lanes.places]
         usable = np.isfinite(lanes.price) & ~lanes.unmeasured & handles[site, :, None] & (ends >= 0)

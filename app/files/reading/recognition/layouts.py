@@ -110,7 +110,7 @@ def _is_amount(column: Column) -> bool:
 def _told(first: Column, second: Column, ends: Ends) -> float:
     """How much the headings say that this is the way round."""
     told = ("from" in first.senses) + ("to" in second.senses) + 0.0
-    for column, party, other in ((first, *ends), (second, *reversed(ends))):
+    for column, party, other in ((first, *ends), (second, ends[1], ends[0])):
         told += _suggests(column.heading, party) > _suggests(column.heading, other)
     return told
 
@@ -249,7 +249,7 @@ def _framed(
             "the corner."
         )
         doubt = "check", message
-    frame = Frame(side and side.index, top, [column.index for column in columns], chosen)
+    frame = Frame(side.index if side else None, top, [column.index for column in columns], chosen)
     return Lanes(outline, ends, max(scores.values()), frame=frame, doubt=doubt)
 
 

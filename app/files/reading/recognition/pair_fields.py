@@ -25,6 +25,7 @@ from app.files.reading.request import SheetMapping
 from app.files.reading.sheets import HEADER_WITHIN, Place, Sheet, label
 from app.files.reading.sources import FROM, MAPPED, TO, VALUE, Pick, Source
 from app.files.reading.words import senses_of
+from app.files.shapes import Route
 from app.schemas.faults import InvalidInputError
 from app.schemas.structure import pair_fields_of
 
@@ -134,7 +135,8 @@ def _accept(found: Findings, offers: list[_Offer], waiting: dict[str, SheetMappi
     )
     given, tied = {name for name in _FREIGHT if found.has(name)}, set()
     for offer in offers:
-        picks = {route: offer.source.picks[route] for route in (FROM, TO) if offer.column}
+        ends: list[Route] = [FROM, TO] if offer.column else []
+        picks = {route: offer.source.picks[route] for route in ends}
         source = replace(offer.source, picks=picks, notices=list(offer.source.notices))
         role = settle_rate(source, offer.role, offer.column)
         name = field_for(found, source, role)
@@ -223,7 +225,7 @@ def _repeats_freight(found: Findings, offer: _Offer) -> bool:
     if not (offer.column and taken):
         return False
     if not lengths:
-        lengths = [c for _, role, c in value_columns(offer.source) if role == "distance"][:1]
+        lengths += [c for _, role, c in value_columns(offer.source) if role == "distance"][:1]
         others += lengths
     columns = [offer.column, *filter(None, others)]
     for row in offer.source.block.rows[:5] if len(columns) == 3 else ():

@@ -100,8 +100,8 @@ def _measure(
             "%" not in text and max(readings(text).values(), default=0) > 1 for text in cells
         )
         return measure if large else Measure()
-    key = source.column(ID) or source.column(("site",)) or source.column(("customer",))
-    corner = [key.heading] if key and key.index == 0 else []
+    ids = source.column(ID) or source.column(("site",)) or source.column(("customer",))
+    corner = [ids.heading] if ids and ids.index == 0 else []
     for text in (
         (*corner, *source.wording) if source.table != "modes" else ()
     ):  # a mode has any name

@@ -193,7 +193,6 @@ class Column:
         overflow, pointer = self.context.overflow, _OVERFLOWED.fullmatch(text)
         if not (overflow and pointer):
             return text
-        overflow.used = True
         if (number := int(pointer[1])) not in overflow.grid.numbers:
             raise CellError(f"The sheet {OVERFLOW} has nothing in row {number}.")
         return "".join(map(str, overflow.grid.rows[overflow.grid.numbers.index(number)])) or text

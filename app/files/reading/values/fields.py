@@ -145,14 +145,14 @@ class Fields:
         ):
             return
         if lacking := [at for at, row in enumerate(table.rows) if name not in row]:
-            ids = [table.rows[at]["id"] for at in lacking]
+            unstated = [table.rows[at]["id"] for at in lacking]
             if len(lacking) == len(table.rows):
                 message = f"No column gives the {name}, so each row of {table.name} counts 1."
                 self.context.warnings.add("assumed_demand", "note", table.place(()), message)
             else:
-                message = f"The {name} is empty for {listed(ids)}, so 1 was taken."
+                message = f"The {name} is empty for {listed(unstated)}, so 1 was taken."
                 place = table.place((lacking[0], name))
-                self.context.warnings.add("assumed_demand", "check", place, message, ids)
+                self.context.warnings.add("assumed_demand", "check", place, message, unstated)
 
     def _read_pairs(self) -> None:
         found = self.found

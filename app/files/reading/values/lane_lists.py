@@ -65,9 +65,9 @@ def read_list(
         block = block.only(list(compress(range(len(kept)), kept)))
         ids = [list(compress(own, kept)) for own in ids]
     layers = []
-    for route, pick in source.picks.items():
-        if route[:1] == VALUE:
-            own = part + route[1:]
+    for where, pick in source.picks.items():
+        if where[:1] == VALUE:
+            own = part + where[1:]
             values = read_column(context, block, pick, shape.at(own), of_lanes=True)
             place = partial(_place, block, ids, _index(pick))
             layers.append(Layer(own, _by_lane(block, ids, values, _index(pick)), place))

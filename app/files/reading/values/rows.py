@@ -33,7 +33,7 @@ def cell_of(source: Source, row: int, route: Route) -> Place:
         route = POSITION
     near = nearest(source.picks, route)
     column = None if near is None else source.column(near)
-    return source.block.place(row, column and column.index)
+    return source.block.place(row, column.index if column else None)
 
 
 def read_rows(

@@ -80,7 +80,7 @@ def model_of(problem: Problem, scenarios: Scenarios) -> Model:
         demand,
         up,
         np.where(probability > 0, probability, _MEASURE_OF_THE_BASE),
-        (probability > 0) * 1.0,
+        (probability > 0).astype(float),
         bool(kept[0]),
         total,
         problem.product_capacity,

@@ -6,7 +6,7 @@ Groups lie inside the whole, so a greedy choice is best, and one exchange mends 
 import numpy as np
 
 from worker.solvers.network_design.problem import CLOSED, Choices, Counts, Options
-from worker.solvers.toolkit.arrays import Floats, Ints
+from worker.solvers.toolkit.arrays import Bools, Floats, Ints
 from worker.solvers.toolkit.kernels import kernel
 
 
@@ -59,7 +59,7 @@ def rises(
     free = is_open & ~choices.forced
     np.minimum.at(closing, group[free], -value[free])
 
-    def mended(within: Floats, leaves_group: Ints, other_can: Ints) -> Floats:
+    def mended(within: Floats, leaves_group: Bools, other_can: Bools) -> Floats:
         """By an exchange inside the group, by one with another group, or by none."""
         elsewhere = within.min(where=other_can[:-1], initial=0 if leaves_group[-1] else np.inf)
         return np.minimum(within, np.where(leaves_group[:-1], elsewhere, np.inf))[group]

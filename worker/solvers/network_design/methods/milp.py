@@ -12,6 +12,7 @@ demand·assigned, and a customer is assigned once.
 
 from collections import defaultdict
 from itertools import count
+from typing import TypeAlias
 
 import numpy as np
 import pulp
@@ -26,7 +27,7 @@ from worker.solvers.toolkit.program import Program
 # A demand below this share of a site's capacity could pass a closed site within HiGHS's tolerance.
 _SMALL = 1e-4
 
-Variable = pulp.LpVariable
+Variable: TypeAlias = pulp.LpVariable
 
 
 def milp(best: Incumbent) -> None:

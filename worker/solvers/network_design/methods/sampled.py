@@ -43,9 +43,12 @@ class SampledNetwork(TwoStageModel[Plan]):
         if self._method == "auto" and draws.groups is not None:
             gap = max(gap, _GAP_OF_A_SAMPLE)
         best = Incumbent(problem, scenarios, gap, Meter(task.control, task.seconds * WORK_A_SECOND))
-        best.on_better = lambda: (
-            best.design and task.on_plan(plan_of(problem, best.design), best.cost)
-        )
+
+        def report() -> None:
+            if best.design:
+                task.on_plan(plan_of(problem, best.design), best.cost)
+
+        best.on_better = report
         start = self._known if task.start is None else design_of(problem, task.start)
         method = {"means": "exact", "sample": self._method, "improve": "improve"}[task.purpose]
         dispatch.run(best, method, task.rng, start)

@@ -15,7 +15,7 @@ def count_reasons(
 ) -> Iterator[Notice]:
     """Where the sites that must be open are too many, or those that may be are too few."""
     (group, fewest, most), sites = problem.counts, problem.instance.sites
-    least, greatest = [], []
+    least, greatest = list[int](), list[int]()
     for number, name in enumerate([*problem.group_names, None]):
         members, where = (group == number) | (name is None), f" in the group {name}" if name else ""
         must, may = int((forced & members).sum()), int((allowed & members).sum())

@@ -30,7 +30,7 @@ def flow_reasons(problem: Problem, scenarios: Scenarios, meter: Meter) -> list[N
             or [*_service(problem, meter), *_min_loads(problem, meter)]
             or [_together(problem)]
         )
-    reasons = []
+    reasons: list[Notice] = []
     for number in failed[:_MOST_OF_A_KIND]:
         name = problem.instance.scenarios[number - 1].name
         label = f"Scenario {number}" + (f" ({name})" if name else "")

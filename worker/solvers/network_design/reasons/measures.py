@@ -33,7 +33,7 @@ def shortfall_of(problem: Problem) -> Problem:
 def far_weight_of(problem: Problem, distance: float) -> Problem:
     """The weight that does not arrive from within the distance."""
     free = free_of_charge(problem).without_service()
-    far = (free.deliveries.distance > distance * WITHIN) * 1.0
+    far = (free.deliveries.distance > distance * WITHIN).astype(float)
     demands = free.demands._replace(penalty=np.maximum(free.demands.penalty, 1))
     return replace(free, demands=demands, deliveries=free.deliveries._replace(price=far))
 

@@ -12,7 +12,7 @@ import numpy as np
 from worker.solvers.network_design.routing.network import Network
 from worker.solvers.network_design.routing.tree import Tree, is_on_path
 from worker.solvers.toolkit.arrays import Floats, Ints
-from worker.solvers.toolkit.kernels import kernel
+from worker.solvers.toolkit.kernels import any_int, kernel
 
 ZERO = 1e-9
 """The inverse holds small fractions, so anything less is rounding."""
@@ -119,7 +119,7 @@ def swap_with_key(network: Network, tree: Tree, basis: Basis, extra: int) -> Non
     for f in range(size):
         head = basis.head[f]
         if head != ARTIFICIAL:
-            effect = is_on_path(parent, node, np.int64(network.tail[basis.arc[f]]))
+            effect = is_on_path(parent, node, any_int(network.tail[basis.arc[f]]))
             effect -= is_on_path(parent, node, head)
             for r in range(size if effect else 0):
                 basis.column[r] += effect * basis.inverse[r, f]
@@ -171,7 +171,7 @@ def loosen(tree: Tree, basis: Basis, leaving: int, row: int) -> None:
     last, at, inverse = basis.size[0] - 1, basis.place[row], basis.inverse
     for f in range(last + 1):
         basis.column[f] = inverse[at, f]
-    pivot(tree, basis, leaving, row, np.int64(ARTIFICIAL))
+    pivot(tree, basis, leaving, row, any_int(ARTIFICIAL))
     for f in range(last + 1):
         inverse[at, f] = inverse[last, f]
     for r in range(last):

@@ -67,7 +67,7 @@ class Router:
                 return None
             before, room = block, _ROOM << min(restarts, 7)
             status, block, work = route_blocks(
-                network, terms, tuple(scenarios), routing, block, bounds, slack, STEP, room
+                network, terms, (*scenarios,), routing, block, bounds, slack, STEP, room
             )
             self.meter.add(work + _CALL)
             if status not in (OPTIMAL, UNFINISHED):

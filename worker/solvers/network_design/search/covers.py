@@ -48,7 +48,7 @@ def covers_of(problem: Problem, scenarios: Scenarios) -> Covers:
     low, high = fewest > 0, most < members.sum(axis=0)
     supply = np.hstack([shares, members[options.site][:, low], -members[options.site][:, high]])
     need = np.concatenate([np.ones(shares.shape[1]), fewest[low], -most[high]])
-    return Covers(np.ascontiguousarray(supply), need)
+    return Covers(np.ascontiguousarray(supply), need.astype(float))
 
 
 def implied_counts(problem: Problem, covers: Covers) -> Counts:

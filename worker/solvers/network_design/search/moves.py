@@ -47,7 +47,7 @@ def sets_of(changes: Changes, cores: tuple[int, ...]) -> Sets:
     cost = np.append(changes.cost, 0)[members].sum(axis=1)
     members = members[order := np.argsort(cost, kind="stable")]
     supply = np.vstack([changes.supply, np.zeros(changes.supply.shape[1])])
-    return Sets(members, cost[order], sum(supply[column] for column in members.T))
+    return Sets(members, cost[order], np.asarray(sum(supply[column] for column in members.T)))
 
 
 @kernel

@@ -42,7 +42,7 @@ class Neighborhood:
     def around(self, here: Position, movable: Bools) -> list[tuple[float, Ints]]:
         """Taking turns among the sizes of moves, since the estimate flatters the larger ones."""
         values, takeover = self._estimates(here)
-        cores = (
+        cores: tuple[int, ...] = (
             _CORES
             if (self._covers.supply[:, self._covers.need == 1] < 1).any()
             else _CORES_WITHOUT_COVERS

@@ -32,7 +32,7 @@ class NetworkProgram:
         self._rows.add(
             sites, 0, 0, (options.site, self._sized, 1), (np.arange(sites), self._open, -1)
         )
-        group, fewest, most = problem.counts
+        group, (fewest, most) = problem.counts.group, np.array(problem.counts[1:], dtype=float)
         self._rows.add(
             len(most), fewest, most, (group, self._open, 1), (len(most) - 1, self._open, 1)
         )
@@ -86,7 +86,9 @@ class NetworkProgram:
         )
         # An assignment costs nothing, so a customer with a site that must be open gets one.
         sure = sums_by(self._customer, self.choices.forced[self._site], problem.customers) > 0
-        self._rows.add(problem.customers, sure * 1.0, 1, (self._customer, self._assigned, 1))
+        self._rows.add(
+            problem.customers, sure.astype(float), 1, (self._customer, self._assigned, 1)
+        )
 
     def _add_scenario(self, demand: Floats, up: Bools, chance: float, *, is_base: bool) -> None:
         problem, network, rows, options = (

@@ -75,7 +75,7 @@ class TabuSearch:
     def _visit(
         self, option: Ints, start: Position | None, limit: float, *, near: bool = False
     ) -> Position | None:
-        best, routing = self._best, start and start.routing
+        best, routing = self._best, start.routing if start else None
         if near and start:
             routing = self._neighborhood.start_for(start, option)
         limit = limit if limit < _VISITED else math.inf

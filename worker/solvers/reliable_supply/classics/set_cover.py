@@ -77,7 +77,10 @@ class Cover:
         if not len(self._covers):
             note(0)
             return
-        limits = _ONLY_PROVE | {"cutoff": most - self._forced + 1e-3, "enough": enough}
+        limits: dict[str, Any] = _ONLY_PROVE | {
+            "cutoff": most - self._forced + 1e-3,
+            "enough": enough,
+        }
         heaviest = np.argsort(-self._search.weights, kind="stable")
         rows, cost = heaviest[: _FIRST_ROWS + _ROWS_A_SITE * most], np.ones(len(self._sites))
         while not (enough() or control.should_stop()):
@@ -87,7 +90,7 @@ class Cover:
             if run.status != "optimal" or run.values is None:
                 return
             take(run.values)
-            missed = heaviest[~self._covers[:, run.values > 0.5].any(axis=1)[heaviest]]
+            missed = heaviest[~np.asarray(self._covers[:, run.values > 0.5].any(axis=1))[heaviest]]
             if not len(missed):
                 return
             rows = np.append(rows, missed[: len(rows) // 4])

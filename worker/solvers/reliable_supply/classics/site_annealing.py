@@ -45,7 +45,7 @@ class _Reach(NamedTuple):
 class _State(NamedTuple):
     is_open: Bools
     movable: Ints
-    count: Ints
+    serving: Ints
     """Each customer's open sites."""
     pulled: Floats
     """The sum of their pulls."""
@@ -121,8 +121,8 @@ def _start(reach: _Reach, state: _State, sites: Ints) -> float:
         _switch(reach, state, i)
     value = 0.0
     for j in range(len(reach.weight)):
-        value += reach.worth[j] * (state.count[j] > 0)
-        for i in reach.sites[reach.customer_start[j] : reach.customer_start[j] + state.count[j]]:
+        value += reach.worth[j] * (state.serving[j] > 0)
+        for i in reach.sites[reach.customer_start[j] : reach.customer_start[j] + state.serving[j]]:
             state.load[i] += reach.weight[j] * reach.pull[i] / state.pulled[j]
     for i in sites:
         value -= max(state.load[i] - reach.capacity[i], 0.0) * reach.limited
@@ -161,7 +161,7 @@ def _gain(reach: _Reach, state: _State, out: int, new: int) -> float:
     """Of exchanging the two sites. The changes of the loads are left in `change`."""
     leaving = reach.customers[reach.site_start[out] : reach.site_start[out + 1]]
     arriving = reach.customers[reach.site_start[new] : reach.site_start[new + 1]]
-    count, marked, worth, gain = state.count, state.marked, reach.worth, 0.0
+    count, marked, worth, gain = state.serving, state.marked, reach.worth, 0.0
     for j in leaving:
         marked[j] = 1
         gain -= worth[j] * (count[j] == 1)
@@ -186,7 +186,7 @@ def _more_overflow(reach: _Reach, state: _State, out: int, new: int) -> float:
         reach.customer_start,
         reach.weight,
     )
-    count, pulled, change, marked = state.count, state.pulled, state.change, state.marked
+    count, pulled, change, marked = state.serving, state.pulled, state.change, state.marked
     pull, taken, more = reach.pull, 0.0, 0.0
     change[:] = 0.0
     for site in (out, new):
@@ -220,9 +220,9 @@ def _switch(reach: _Reach, state: _State, site: int) -> None:
         first = lane = reach.customer_start[j]
         while reach.sites[lane] != site:
             lane += 1
-        edge = first + state.count[j] - (not opening)
+        edge = first + state.serving[j] - (not opening)
         reach.sites[lane], reach.sites[edge] = reach.sites[edge], site
-        state.count[j] += 1 if opening else -1
+        state.serving[j] += 1 if opening else -1
         state.pulled[j] = 0.0
-        for lane in range(first, first + state.count[j]):
+        for lane in range(first, first + state.serving[j]):
             state.pulled[j] += reach.pull[reach.sites[lane]]

@@ -5,7 +5,7 @@ import numpy as np
 from worker.solvers.reliable_supply.positions import Strip, chord_within, first_from, length_of
 from worker.solvers.reliable_supply.search.lanes import Lanes
 from worker.solvers.toolkit.arrays import Floats, Ints
-from worker.solvers.toolkit.kernels import kernel
+from worker.solvers.toolkit.kernels import any_int, kernel
 
 X, Y, Z, WEIGHT, LEAST = range(5)
 """A customer's row. Its lane costs WEIGHT × the lane's charge − LEAST."""
@@ -59,7 +59,7 @@ def gains(
                 continue
             half = np.sqrt(chord * chord - off * off)
             first, end = _window(xs, edges[band], edges[band + 1], x, half)
-            scanned += np.int64(end - first) + 40
+            scanned += any_int(end - first) + 40
             if not diameter:
                 for k in range(first, end):
                     squared = (xs[k] - x) ** 2 + (ys[k] - y) ** 2

@@ -78,7 +78,8 @@ class TightCapacities:
                 self._seen.add(key)
                 _, bound, packing = self._planner.shipped(is_open)
                 if packing:
-                    field.append(_Entrant(is_open, packing, best.location.fixed @ is_open, bound))
+                    fixed = float(best.location.fixed @ is_open)
+                    field.append(_Entrant(is_open, packing, fixed, bound))
                     until -= 2 * packing.round_work
         return field
 

@@ -115,5 +115,5 @@ def _sort(start: NDArray[np.uint32], site: NDArray[np.uint32], cost: Floats) -> 
                 own_site, own = site[k], cost[k]
                 while k >= first + gap and cost[k - gap] > own:
                     site[k], cost[k] = site[k - gap], cost[k - gap]
-                    k -= gap
+                    k -= gap  # type: ignore[assignment]  # unsigned, as the range is to Numba
                 site[k], cost[k] = own_site, own

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from worker.solvers.reliable_supply.search.lanes import CLOSED, FREE, Lanes
 from worker.solvers.reliable_supply.search.uncapacitated.lane_source import LaneSource, Lister, Root
 from worker.solvers.toolkit.arrays import Bools, Floats, Ints
-from worker.solvers.toolkit.kernels import kernel
+from worker.solvers.toolkit.kernels import any_int, kernel
 
 _WIDENING = 1.4
 """A list reaches so far past its price. Further takes longer to sort, but is outgrown later."""
@@ -69,7 +69,7 @@ def _gains(lanes: Lanes, prices: Floats, openness: Floats, gain: Floats, served:
             gain[site[k]] += price - cost[k]
             total += openness[site[k]]
             k += np.uint64(1)
-        served[j], scanned = total, scanned + np.int64(k) - np.int64(start[j])
+        served[j], scanned = total, scanned + any_int(k) - any_int(start[j])
     return scanned
 
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from worker.solvers.reliable_supply.search.lanes import Lanes
 from worker.solvers.toolkit.arrays import Bools, Floats, Ints
-from worker.solvers.toolkit.kernels import kernel
+from worker.solvers.toolkit.kernels import any_int, kernel
 
 _CUSTOMER = np.dtype([("first", "f8"), ("second", "f8"), ("site", "u4"), ("next_site", "u4")], True)
 """Its two cheapest open lanes. The site after the last stands for the fallback."""
@@ -77,7 +77,7 @@ def _sweep(
     loss, regained, m = spare[0], spare[1], len(is_open)
     touched, count, moves, bits = np.empty(m + 2, np.uint32), 0, 0, np.uint64(seed)
     for j in range(len(customers)):
-        _survey(lanes, is_open, customers, loss, np.uint32(j))
+        _survey(lanes, is_open, customers, loss, np.uint32(j))  # type: ignore[arg-type]
     for i in range(m):
         count += is_open[i]
     for row in range(len(schedule)):
@@ -106,7 +106,7 @@ def _sweep(
                 for place in range(size):
                     out = touched[place]
                     if out < m and loss[out] - fixed[out] - regained[out] < change:
-                        change, closed = loss[out] - fixed[out] - regained[out], np.int64(out)
+                        change, closed = loss[out] - fixed[out] - regained[out], any_int(out)
                     regained[out] = 0.0
                 change, opened = change + fixed[i] - gain * (1 - 1e-12), i
             if not change < 12 * heat:

@@ -80,7 +80,7 @@ class SiteSearch(Planner):
                 start = self._rounded(merit, round(root.openness.sum()))
             chains.append((start, _schedule(heat * unit, sweeps), int(best.rng.integers(1, 2**62))))
 
-        def run(chain: tuple[Bools, Floats, Ints, int]) -> Network | None:
+        def run(chain: tuple[Bools, Floats, int]) -> Network | None:
             return self._network(self._swept(counts, *chain))[0]
 
         for network in in_parallel(best.control, run, chains):

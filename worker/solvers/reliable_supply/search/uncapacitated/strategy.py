@@ -82,7 +82,7 @@ def _smooth(plans: SiteSearch, root: Root) -> None:
     count = np.count_nonzero(best.network.is_open & free) if best.network else 0
     if not count or free.sum() < _ALIKE * count or plans.location.cost.size <= _SMALL:
         return
-    smoothing = Smoothing(root, count)
+    smoothing = Smoothing(root, int(count))
     for _ in range(_SMOOTH_STAGES):
         before = smoothing.bound
         smoothing.ascend(_SMOOTH_ROUNDS)
