@@ -68,7 +68,7 @@ def test_a_solver_that_fails_exits_with_1():
     [
         ("absent.json", "absent.json cannot be read"),
         ("data", "model must be one of"),
-        ("data/sites.csv --model reliable_supply", "no file or sheet for customers"),
+        ("data/sites.csv --model market_entry", "no file or sheet for"),
         ("job.json --method best", "method must be"),
         ("job.json --time-limit nan", "time_limit must be"),
         ("job.json --options {", "--options is not valid JSON"),

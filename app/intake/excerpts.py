@@ -6,7 +6,7 @@ from typing import Any
 
 from app.schemas.base import id_text
 from app.schemas.instance import BaseInstance
-from app.schemas.structure import fields_of, mark_of, pair_fields_of, tables_of
+from app.schemas.structure import MayName, fields_of, mark_of, pair_fields_of, tables_of
 from app.schemas.tables import KeyedBy, RefersTo, Row
 from app.schemas.uncertain import is_distribution
 from app.store.records import Json
@@ -39,6 +39,7 @@ class Excerpts:
             if issubclass(kind, Row)
         }
         self._references = {name: _marked(kind, RefersTo) for name, kind in tables.items()}
+        self._names = {name: _marked(kind, MayName) for name, kind in tables.items()}
         self._maps = {name: _marked(kind, KeyedBy) for name, kind in tables.items()}
         self._lanes: dict[str, dict[str, dict[str, Json]]] = {}
         for name in tables.keys() - self._indices.keys():
@@ -86,7 +87,7 @@ class Excerpts:
         }
 
     def _referred(self, table: str, rows: list[Json]) -> Iterator[str]:
-        for field in self._references[table]:
+        for field in self._references[table] | self._names[table]:
             yield from words_in([row.get(field) for row in rows])
 
     def _rows(self, table: str, kept: Kept) -> list[Json]:

@@ -56,7 +56,10 @@ def test_another_names_id_is_a_404_on_every_route(ann, bob):
     routes = [(method, path) for method, path in _routes(bob) if "{id}" in path]
     assert len(routes) >= 11
     for method, path in routes:
-        assert bob.request(method, path.format(id=ids[path.split("/")[2]])).status_code == 404, path
+        target = path.format(id=ids[path.split("/")[2]], other=job["id"])
+        assert bob.request(method, target).status_code == 404, path
+    own = bob.finished(bob.submit(small_job()))["id"]
+    assert bob.get(f"/v1/jobs/{own}/comparison/{job['id']}").status_code == 404
     derived = {"base_id": job["instance_id"], "changes": {}}
     for kind, body in {"jobs": stored, "studies": sweep, "instances": derived}.items():
         assert bob.post(f"/v1/{kind}", json=body).status_code == 404

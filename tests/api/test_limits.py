@@ -85,14 +85,17 @@ def test_a_million_mistakes_give_a_short_answer(capped):
     assert (response.status_code, len(response.json()["errors"])) == (422, 50)
 
 
-def test_too_many_pairs_from_coordinates_are_refused(capped):
-    rows = [{"id": str(i), "x": i, "y": 0} for i in range(5001)]
-    instance = {"sites": rows, "customers": [row | {"demand": 1} for row in rows]}
+@pytest.mark.parametrize(
+    ("count", "fields", "limit"),
+    [(5001, {"capacity": 9}, "25,000,000"), (31_623, {}, "1,000,000,000")],
+)
+def test_too_many_pairs_from_coordinates_are_refused(capped, count, fields, limit):
+    rows = [{"id": str(i), "x": i, "y": 0} for i in range(count)]
+    instance = {"sites": [row | fields for row in rows], "customers": rows}
     response = capped.post("/v1/jobs", json={"model": "reliable_supply", "instance": instance})
-    assert _refusal(response) == (
-        422,
-        "The instance has 25,010,001 pairs; the limit is 25,000,000.",
-    )
+    status, detail = _refusal(response)
+    assert status == 422
+    assert detail.startswith(f"The instance has {count**2:,} pairs; the limit is {limit}.")
 
 
 @pytest.mark.parametrize(

@@ -110,11 +110,11 @@ def test_a_large_study_is_stored_small_and_sent_in_pieces(service):
         row["name"] = "x" * 250
     # Only the whole instance shows that the second variant leaves this customer without a place.
     request["instance"] |= {"distance": 1, "customers": [*rows, {"id": "nowhere"}]}
-    many = {"max_sites": 3, "min_sites": 1, "currency": "EUR", "quantity_unit": "t"}
+    # The two that change the most are checked whole, and it is not one of them.
     changes = [
-        many,
+        {"max_sites": 3, "min_sites": 1},
         {"distance": None},
-        {k: v for k, v in many.items() if k != "max_sites"} | {"max_sites": 2, "max_cost": 1e9},
+        {"currency": "EUR", "quantity_unit": "t"},
         {},
         {},
     ]

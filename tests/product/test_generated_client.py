@@ -15,7 +15,7 @@ from tests.support.solving import example
 def generated(service, tmp_path_factory):
     folder = tmp_path_factory.mktemp("client")
     (folder / "openapi.json").write_bytes(service.client.get("/openapi.json").content)
-    (folder / "config.yml").write_text("post_hooks: []")
+    (folder / "config.yml").write_text("post_hooks: []\npackage_name_override: generated_client")
     generator = Path(sys.executable).with_name("openapi-python-client")
     options = ["--path", "openapi.json", "--meta", "none", "--config", "config.yml"]
     run = subprocess.run(
@@ -24,7 +24,7 @@ def generated(service, tmp_path_factory):
     assert run.returncode == 0, run.stdout + run.stderr
     with pytest.MonkeyPatch.context() as patch:
         patch.syspath_prepend(folder)
-        yield lambda name="": import_module(f"sitewright_client{name}")
+        yield lambda name="": import_module(f"generated_client{name}")
 
 
 @pytest.mark.parametrize("model", MODELS)

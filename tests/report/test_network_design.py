@@ -32,7 +32,7 @@ def test_each_tier_has_its_own_symbol_and_each_product_its_map():
 
 def test_the_cost_is_given_by_part_and_the_load_against_capacity():
     report = report_on(chain())
-    assert "Transfer cost 28 Delivery cost 17 Total cost 45" in report.text
+    assert "Transfer cost 28.00 Delivery cost 17.00 Total cost 45.00" in report.text
     assert "The plant, spare capacity: 33" in report.text
 
 
