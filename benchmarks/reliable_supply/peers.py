@@ -5,6 +5,7 @@ The peer's time is that of building and solving its model, without starting Pyth
 
 import json
 import os
+import resource
 import signal
 import subprocess
 import sys
@@ -14,6 +15,9 @@ from importlib.metadata import version
 from pathlib import Path
 
 from benchmarks.harness import Json
+
+_MOST_BYTES = 8 << 30
+"""A peer's address space, so that it cannot take the machine down."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,7 @@ class Peer:
         script = Path(__file__).with_name(self.script)
         command = [str(self.venv / "bin" / "python"), "-P", str(script), str(self.cap)]
         with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+            resource.prlimit(process.pid, resource.RLIMIT_AS, (_MOST_BYTES, _MOST_BYTES))
             assert process.stdin
             assert process.stdout
             process.stdin.write(json.dumps(instance).encode())
