@@ -90,7 +90,8 @@ def large() -> None:
         body, began = towns(100_000, 20), time.perf_counter()
         result = served(running, body)
         took, memory = time.perf_counter() - began, peak_megabytes(running)
-    whole = result["stopped_by"] is None and not result["warnings"]
+    ranged = all(facility["lat_range"] for facility in result["solution"]["facilities"])
+    whole = result["stopped_by"] is None and ranged
     row = [f"{took:.1f} s", f"{memory:.0f} MB", verdict(whole and took < 60 and memory < 1024)]
     header = ["From POST to result", "Peak memory", "60 s and 1 GB, with ranges"]
     table("100,000 lat/lon customers, 20 facilities", header, [row])

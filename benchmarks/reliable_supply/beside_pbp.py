@@ -15,24 +15,30 @@ _TIMES_FASTER = 15
 
 def run() -> None:
     PBP.install()
-    ratios: list[float] = []
+    with_http: list[float] = []
+    alone: list[float] = []
 
     def rows() -> Iterator[Row]:
         for case in chain(cases("pmed", _GRAPHS), cases("tsplib", _PLANES)):
             result, seconds = solved(running, case.instance, time_limit=PBP.cap)
             theirs = PBP.solve(case.instance)
             assert theirs.value is None or abs(theirs.value / case.listed - 1) < 2e-4
-            ratios.append(theirs.seconds / seconds)
-            ours = f"{seconds:.3f} s" if result["outcome"] == "optimal" else "no proof"
-            over = "over " if theirs.value is None else ""
-            times = ours, f"{over}{theirs.seconds:.2f} s", f"{over}{ratios[-1]:.1f}×"
-            yield [case.name, len(case.instance["sites"]), case.instance["max_sites"], *times]
+            with_http.append(theirs.seconds / seconds)
+            alone.append(theirs.seconds / result["solve_seconds"])
+            proved, over = result["outcome"] == "optimal", "over " * (theirs.value is None)
+            ours = (
+                f"{t:.2f} s" if proved else "no proof" for t in (seconds, result["solve_seconds"])
+            )
+            size = len(case.instance["sites"]), case.instance["max_sites"]
+            yield [case.name, *size, *ours, f"{over}{theirs.seconds:.2f} s"]
 
     with warm_service() as running:
-        header = ["File", "Points", "Sites", "Sitewright, with HTTP", PBP.package, "Faster by"]
+        header = ["File", "Points", "Sites", "Sitewright, with HTTP", "Its solver", PBP.package]
         table(f"Exact p-median beside {PBP.package} {PBP.release}", header, rows())
-    faster = geometric_mean(ratios)
-    print(
-        f"\nGeometric mean: {faster:.1f} times faster, against a target of {_TIMES_FASTER}: "
-        f"{verdict(faster >= _TIMES_FASTER)}. Ahead on each: {verdict(min(ratios) > 1)}."
-    )
+    for what, ratios in (("With HTTP", with_http), ("The solver alone", alone)):
+        faster = geometric_mean(ratios)
+        print(
+            f"\n{what}: {faster:.1f} times faster by geometric mean, against a target of "
+            f"{_TIMES_FASTER}: {verdict(faster >= _TIMES_FASTER)}. "
+            f"Ahead on each: {verdict(min(ratios) > 1)}."
+        )
