@@ -71,7 +71,9 @@ def seconds_to(result: Json, value: float) -> float:
 
 def within_gap(point: Json, gap: float) -> bool:
     objective, bound = point.get("objective"), point.get("bound")
-    return objective is not None and bound is not None and relative_gap(objective, bound) <= gap
+    if objective is None or bound is None:
+        return False
+    return relative_gap(objective, bound) <= gap + 1e-9
 
 
 def seconds_to_gap(result: Json, gap: float) -> float:

@@ -102,7 +102,7 @@ class Draft:
             "objective": objective,
             "bound": bound,
             "bound_kind": None if bound is None else answer.bound_kind,
-            "gap": _gap(answer),
+            "gap": self._gap(answer),
             "solve_seconds": round(self.seconds, 6),
             "version": VERSION,
             "warnings": warnings,
@@ -134,9 +134,17 @@ class Draft:
             return "infeasible"
         if answer.solution is None:
             return "no_solution"
-        allowed, gap = self._task.method.options["gap"] + _GAP_ROUNDING, _gap(answer)
+        allowed, gap = self._task.method.options["gap"], self._gap(answer)
         proved = answer.bound_kind == "proved" and gap is not None and gap <= allowed
         return "optimal" if proved and not answer.estimated else "feasible"
+
+    def _gap(self, answer: Costed) -> float | None:
+        """A gap that passes the requested one only by rounding is given as that one."""
+        if answer.objective is None or answer.bound is None:
+            return None
+        gap = relative_gap(answer.objective, answer.bound)
+        allowed: float = self._task.method.options["gap"]
+        return allowed if allowed < gap <= allowed + _GAP_ROUNDING else gap
 
     def _answer(self) -> Costed:
         answer, earlier = self._best or Costed(), self._earlier
@@ -161,12 +169,6 @@ class Draft:
         if self._sign * bound <= self._sign * objective:
             return bound
         return objective if relative_gap(objective, bound) <= _BOUND_TOLERANCE else None
-
-
-def _gap(answer: Costed) -> float | None:
-    if answer.objective is None or answer.bound is None:
-        return None
-    return relative_gap(answer.objective, answer.bound)
 
 
 def _as_costed(result: ResultRecord) -> Costed:

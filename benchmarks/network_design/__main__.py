@@ -25,7 +25,7 @@ FILES = os.environ.get("BENCH_FILES", "*")
 """A pattern for the names of the public files to run."""
 WITH_MILP = os.environ.get("BENCH_MILP", "1") != "0"
 
-_SOONER = 20
+_SOONER, _MILP_MEGABYTES = 20, "12000"
 
 
 def _percent(share: float | None) -> str:
@@ -40,7 +40,7 @@ def _milp(request: Json, **options: float) -> Json:
     """Through the service, which can end a `milp` that overruns its limit."""
     if not WITH_MILP:
         return {"objective": None, "gap": None, "history": [], "solve_seconds": 0}
-    with service() as running:
+    with service(job_memory_mb=_MILP_MEGABYTES) as running:
         return served(running, request, "milp", **options)
 
 

@@ -65,7 +65,7 @@ def threads() -> None:
                 solved(running, instance, gap=gap, time_limit=_SECONDS, threads=count)[0]
                 for count in (1, 2)
             )
-            assert one["stopped_by"] or two["stopped_by"] or one["plan"] == two["plan"]
+            assert one["stopped_by"] or two["stopped_by"] or one["solution"] == two["solution"]
             times = one["solve_seconds"], two["solve_seconds"]
             faster = times[0] / times[1]
             seconds = (f"{time:.1f} s" for time in times)

@@ -37,6 +37,11 @@ def test_only_a_proof_within_the_gap_is_optimal(answer, outcome):
     assert ended(answer)["outcome"] == outcome
 
 
+def test_an_optimal_result_never_shows_a_wider_gap_than_was_asked():
+    envelope = ended(plan(100, bound=99.99 - 1e-12))
+    assert (envelope["outcome"], envelope["gap"]) == ("optimal", 1e-4)
+
+
 @pytest.mark.parametrize(("sense", "sign"), [("minimize", 1), ("maximize", -1)])
 def test_a_bound_past_the_objective_is_rounding_or_no_proof(sense, sign):
     assert ended(plan(100, bound=100 + sign * 1e-7), sense)["bound"] == 100

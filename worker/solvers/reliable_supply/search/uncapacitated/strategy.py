@@ -26,6 +26,8 @@ _BRANCHING, _LEAST_BRANCHING = 5, 1e9
 """The work of a round of branching: so many times that of the annealing before it, or this."""
 _WORK_BEFORE_CUTS = 1.0
 """For each lane and customer. The first linear program takes about as much, and gives no plan."""
+_WORK_BEFORE_COVERS, _IDLE_ROUNDS = 20.0, 4
+"""Likewise, or until so many rounds gain nothing: HiGHS is slow to improve a large cover."""
 _MOST_FOR_CUTS = 3_000_000
 _MOST_FOR_HIGHS = 400_000
 _REACH, _DEPTH = 1.25, 3
@@ -98,21 +100,24 @@ def _smooth(plans: SiteSearch, root: Root) -> None:
 
 def _close_gap(plans: SiteSearch, root: Relaxation) -> None:
     """Rounds of annealing and of branching take turns, each longer than the last."""
-    best, search = plans.best, None
+    best, search, idle = plans.best, None, 0
     for level in range(_MOST_LEVELS):
         if best.finished:
             return
         best.control.progress("improving the plan")
-        began = best.work
+        began, before = best.work, best.upper
         plans.anneal(root, _SWEEPS << min(level, 3 + level // 4), min(level, 10))
         if search is None:
             root.refresh()
             root.ascend(_ROUNDS * (1 if level == 0 else 4), 2 * _PATIENCE)
-        spent = best.work - began
+        spent, idle = best.work - began, 0 if best.upper < before else idle + 1
         if not (rest := _rest(plans, root)):
             continue
         if search is None:
             if _is_covering(rest):
+                pairs = len(rest.lanes.site) * len(rest.prices)
+                if idle < _IDLE_ROUNDS and best.work < _WORK_BEFORE_COVERS * pairs:
+                    continue
                 break
             search = _search(plans, rest, level)
         best.control.progress("branching")
