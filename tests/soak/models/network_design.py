@@ -71,5 +71,7 @@ def _with_big_ms(trial, data, result):
             twin["lanes"].pop()
     other = _solved(trial, twin)
     trial.against_plan(other, value_of(result))
-    if value_of(other) is not None and value_of(other) < 1e-6 * big:
+    # A scenario of probability 0 must be served, but no price forbids anything in it.
+    priced = all(row.get("probability") != 0 for row in data.get("scenarios", []))
+    if priced and value_of(other) is not None and value_of(other) < 1e-6 * big:
         trial.against_plan(result, value_of(other))

@@ -68,7 +68,7 @@ def solve(
         control.save(given.objective, lambda: _answer(given))
     else:
         start = _costed(problem, control.requested_plan) if control.resumed else given
-        record = Record(given, partial(_answer, start=start), control)
+        record = Record(given, partial(_so_far, start=start), control)
         finding = _search(
             problem, given, method, options, control.within(_SEARCH_SHARE), record.keep
         )
@@ -97,6 +97,11 @@ def _today(problem: Problem) -> Answer:
         return Answer(reasons=reasons)
     positions = np.array([[getattr(row, axis) for axis in axes] for row in rows], dtype=float)
     return _answer(evaluate(problem, positions))
+
+
+def _so_far(costing: Costing, start: Costing | None) -> Answer:
+    """While the count is open, a plan may be cheaper than the bound for fewer facilities."""
+    return replace(_answer(costing, start), estimated=not costing.problem.instance.facility_total)
 
 
 def _answer(

@@ -97,3 +97,13 @@ def test_the_time_limit_leaves_a_plan_within_the_limit():
 
 def test_genetic_is_refused():
     assert "use auto" in refusal(within(5, [(0, 0)]), "genetic")["/method"]
+
+
+def test_a_cheaper_plan_with_more_facilities_does_not_refute_the_bound_for_one():
+    across = [187, 188, 186, 196, 188, 197, 187, 191, 182, 188]
+    points = np.column_stack([across, [47, 46, 64, 57, 62, 63, 50, 62, 52, 51]]).astype(float)
+    weights = np.array([0.3, 0.1, 0.2, 2.2, 3.3, 3.3, 3.3, 1.1, 0.7, 1.1])
+    result = solve(within(10, points, weights), effort=0.05)
+    assert counts(result) == (1, 1)
+    assert result["bound"] == pytest.approx(least_cost(points, weights, 10, PLANE, 1), rel=1e-5)
+    assert "bound_withdrawn" not in [warning["code"] for warning in result["warnings"]]
