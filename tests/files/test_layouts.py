@@ -185,3 +185,10 @@ def test_a_footnote_that_would_be_a_free_site_is_warned_of():
     sites = "id,fixed_cost\nS,5\nT,6\nSource: ERP"
     files = {"sites.csv": sites, "customers.csv": "id,demand\nC,1"}
     assert "row 4" in imported(files, settings={"distance": 1})[1]["bare_row"]
+
+
+@pytest.mark.parametrize("content", ["", "Name,Lat,Lon,Cost"], ids=["empty", "only a header"])
+@pytest.mark.parametrize("name", ["warehouses.csv", "Road miles.csv", "routes.csv"])
+def test_a_failed_export_is_not_passed_over_in_silence(name, content):
+    files = {"stores.csv": "Store,Lat,Lon,Demand\nA,40,-74,5\nB,41,-87,7", name: content}
+    assert imported(files)[1]["unread_data"].startswith(f"{name} has no rows")

@@ -73,6 +73,9 @@ class Leftovers:
                     "`mapping`, or leave it out."
                 )
                 yield Notice(code="unread_data", message=message, ids=ids, severity="check")
+            elif self._is_failed_export(sheet):
+                message = f"{where} has no rows that can be read, so the plan is made without it."
+                yield Notice(code="unread_data", message=message, ids=ids, severity="check")
             else:
                 yield Notice(code="unused_sheet", message=f"{where} was not used.", ids=ids)
         for sheet, columns in self.columns.items():
@@ -206,6 +209,18 @@ class Leftovers:
             ]
         return [] if senses & _HARMLESS else [*lengths, *([] if priced else freight[:1])]
 
+    def _is_failed_export(self, sheet: Sheet) -> bool:
+        """It is blank but named like data, and something else was taken in its place."""
+        if sheet.has_cells and len(sheet.grid.rows) > 1:
+            return False
+        if sheet.alone and (role_of(sheet.titles) or _is_named(sheet, "lanes")):
+            return True
+        return any(
+            _is_named(sheet, table)
+            and not any(_is_named(source.sheet, table) for source in self.found.of(table))
+            for table in self.found.needed_tables
+        )
+
     def _sheet_could_be(self, sheet: Sheet) -> list[str]:
         found, outline = self.found, self.found.catalog.outline(sheet)
         title = " ".join(sheet.titles)
@@ -272,6 +287,10 @@ def _may_matter(column: Column) -> bool:
 def _split(name: str) -> tuple[str, tuple[str, ...]]:
     table, _, column = name.partition(".")
     return table, (column,)
+
+
+def _is_named(sheet: Sheet, table: str) -> bool:
+    return name_fit(" ".join(sheet.titles), table) >= LIKELY
 
 
 def _unread(sources: list[Source]) -> list[Column]:
