@@ -84,6 +84,12 @@ def kill_at_random(running: Deployment, over: threading.Event) -> int:
     return kills
 
 
+def _failed_jobs(url: str, key: int) -> int:
+    """Three kills may strike one job, which then fails with its best plan."""
+    with Client(url, str(key)) as client:
+        return len(persistently(client, "GET", "/v1/jobs?status=failed&limit=1000")["items"])
+
+
 def measure(mode: str, disturbed: bool) -> Row:
     over, jobs = threading.Event(), JOBS[disturbed]
     keys = ",".join(f"team{number}:{number}" for number in range(KEYS))
@@ -104,6 +110,7 @@ def measure(mode: str, disturbed: bool) -> Row:
             over.set()
         kills = killer.result() if killer else 0
         endings = ledger.endings() - warm_up
+        failed = sum(_failed_jobs(running.url, key) for key in range(KEYS))
     lost = jobs - sum(right for share in shares for right in share.values())
     twice = endings.total() - jobs
     return [
@@ -112,6 +119,7 @@ def measure(mode: str, disturbed: bool) -> Row:
         kills,
         lost,
         twice,
+        failed,
         f"{rate:.0f}",
         verdict(lost == twice == 0),
     ]
@@ -124,6 +132,7 @@ def show(modes: list[str], disturbed: bool) -> None:
         "Kills",
         "Lost or wrong",
         "Finished twice",
+        "Out of attempts",
         "Jobs a second",
         "None lost",
     ]
