@@ -244,7 +244,7 @@ class Leftovers:
         for table in found.needed_tables:
             score, route = worded_route(sheet.title, found.row(table))
             options += self._open(table, (str(route[0]),)) if score >= LIKELY - 0.5 else []
-            is_kind = name_fit(title, table) >= LIKELY or (
+            is_kind = _is_named(sheet, table) or (
                 table == "sites" and senses_of(title) & FACILITY_KINDS
             )
             placed = any(
