@@ -1,4 +1,4 @@
-"""Exact p-median on 200 to 2,100 points, by the service over HTTP and by pbp-pmedian."""
+"""Exact p-median on graphs and in the plane, by the service over HTTP and by pbp-pmedian."""
 
 from collections.abc import Iterator
 from itertools import chain
