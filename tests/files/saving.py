@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import zipfile
 from typing import NamedTuple
 
@@ -14,6 +15,9 @@ from app.files.reading.request import ImportRequest
 from app.files.reading.uploads import Upload
 from app.intake import instances
 from app.schemas.faults import InvalidInputError
+
+_PROPERTIES = "docProps/core.xml"
+_TIME = rb"\d{4}-\d\d-\d\dT[\d:]+Z"
 
 SITES = "id,fixed_cost,lat,lon\n007,1200.5,47.5,8.25\nB,850000,46.25,-7.5\n"
 CUSTOMERS = "id,demand,lat,lon\n060750479.01,10,47,8\nY,2500,46,7\nZ,0.5,45,6\n"
@@ -64,6 +68,7 @@ SHEETS = {name.removesuffix(".csv"): rows_of(text) for name, text in FILES.items
 
 
 def book(sheets):
+    """The same bytes whenever it is made, so that a seeded test can be run again."""
     workbook, file = openpyxl.Workbook(), io.BytesIO()
     workbook.remove(workbook.active)
     for title, rows in sheets.items():
@@ -71,7 +76,10 @@ def book(sheets):
         for row in rows:
             sheet.append(row)
     workbook.save(file)
-    return file.getvalue()
+    with zipfile.ZipFile(file) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    parts[_PROPERTIES] = re.sub(_TIME, b"2020-01-01T00:00:00Z", parts[_PROPERTIES])
+    return zipped(parts)
 
 
 def opened(content):
@@ -82,9 +90,9 @@ def opened(content):
 
 def zipped(files):
     file = io.BytesIO()
-    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+    with zipfile.ZipFile(file, "w") as archive:
         for name, content in files.items():
-            archive.writestr(name, content)
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
     return file.getvalue()
 
 

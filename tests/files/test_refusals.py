@@ -3,6 +3,7 @@
 import contextlib
 import datetime
 import io
+import itertools
 import random
 import struct
 
@@ -14,6 +15,7 @@ from app.schemas.faults import InvalidInputError
 from tests.files.saving import (
     DISTANCE,
     FILES,
+    INSTANCE,
     SHEETS,
     SITES,
     book,
@@ -112,10 +114,28 @@ def test_the_size_limit_holds_after_unzipping(content):
         imported({"a": content}, limit=100_000)
 
 
-def test_a_zip_that_understates_its_size_is_refused():
-    content = zipped({"sites.csv": " " * 200_000})
-    understated = content.replace(struct.pack("<I", 200_000), struct.pack("<I", 10))
-    assert "damaged" in refused({"a.zip": understated}, limit=100_000)
+@pytest.mark.parametrize(("size", "stated"), [(200_000, 10), (50_000, 60_000), (50_000, 2**29)])
+def test_a_zip_that_misstates_its_size_is_called_damaged(size, stated):
+    content = zipped({"sites.csv": " " * size})
+    misstated = content.replace(struct.pack("<I", size), struct.pack("<I", stated))
+    assert "damaged" in refused({"a.zip": misstated}, limit=100_000)
+
+
+def test_the_size_limit_counts_all_files_of_a_zip_together():
+    notes = {f"notes{n}.txt": " " * 30_000 for n in range(4)}
+    with pytest.raises(RefusalError, match="MAX_BODY_MB"):
+        imported({"a.zip": zipped(FILES | notes)}, limit=100_000)
+
+
+def test_a_damaged_zip_never_loses_a_file_in_silence():
+    whole, kept = zipped(FILES), 0
+    table_of_contents = range(whole.index(b"PK\x01\x02"), len(whole))
+    for at, byte in itertools.product(table_of_contents, b"\0\x01/\xff"):
+        with contextlib.suppress(InvalidInputError):
+            instance, _ = imported({"a.zip": whole[:at] + bytes([byte]) + whole[at + 1 :]})
+            assert instance == INSTANCE, (at, byte)
+            kept += 1
+    assert kept
 
 
 def test_damaged_files_are_imported_or_refused():
