@@ -149,7 +149,7 @@ class Draft:
     def _answer(self) -> Costed:
         answer, earlier = self._best or Costed(), self._earlier
         if not self._ran_to_its_end:
-            if earlier and self._rank(earlier) < self._rank(answer):
+            if earlier and answer.ranked_by_objective and self._rank(earlier) < self._rank(answer):
                 answer = earlier
             if self._bound is not None and (answer.bound is None or answer.bound_kind == "proved"):
                 bounds = [b for b in (answer.bound, self._bound) if b is not None]

@@ -32,6 +32,7 @@ class Costed:
     reasons: list[Json] = field(default_factory=list)
     warnings: list[Json] = field(default_factory=list)
     estimated: bool = False
+    ranked_by_objective: bool = True
     plan: Json | None = None
     solution: bytes | None = None
 

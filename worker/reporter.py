@@ -22,6 +22,7 @@ def costed(answer: Answer) -> Costed:
         reasons=[reason.model_dump() for reason in answer.reasons],
         warnings=[warning.model_dump() for warning in answer.warnings],
         estimated=answer.estimated,
+        ranked_by_objective=answer.ranked_by_objective,
         plan=solution and solution.plan.model_dump(mode="json"),
         solution=solution and packed(solution.model_dump_json().encode()),
     )

@@ -1,13 +1,15 @@
 import json
+from dataclasses import replace
 
 import pytest
 
 from app.intake.jobs import read_job
 from app.schemas.registry import MODELS
+from app.store.records import packed
 from tests.support.solving import example, solve
 from worker import child, unpacking
 from worker.draft import Draft
-from worker.messages import Done, Task, Update
+from worker.messages import Costed, Done, Task, Update
 from worker.solvers.toolkit.control import StopFlag
 
 
@@ -39,6 +41,23 @@ def test_the_first_plan_of_a_resumed_job_is_the_saved_one():
     child.solve(_task(request, {"sites": ["M2"]}), StopFlag(), said.append)
     plans = [one.best.plan for one in said if isinstance(one, Update) and one.best]
     assert plans[0]["sites"] == ["M2"]
+
+
+def test_fewer_facilities_beat_the_cheaper_plan_of_an_earlier_attempt():
+    customers = [{"id": n, "x": 2 * n, "y": 0} for n in range(2)]
+    request = {
+        "model": "interval_location",
+        "instance": {"customers": customers, "max_distance": 5},
+    }
+    first = Draft(_task(request, None))
+    two = {"facilities": [{"id": f"F{n + 1}", "x": 2 * n, "y": 0} for n in range(2)]}
+    first.add(Done(Costed(0.0, plan=two, solution=packed(b"{}")), "time_limit", 1.0))
+    task, said = _task(request, two), []
+    assert _resumed(task) is not None
+    child.solve(task, StopFlag(), said.append)
+    second = Draft(task, first.result())
+    second.add(replace(said[-1], stopped_by="time_limit"))
+    assert len(second.result("time_limit").plan["facilities"]) == 1
 
 
 @pytest.mark.parametrize(("method", "site"), [("greedy", "M2"), ("auto", "not a site")])

@@ -115,6 +115,7 @@ def _answer(
         costing.objective,
         reasons=broken_limits(costing),
         warnings=warnings_on(costing, reports),
+        ranked_by_objective=bool(costing.problem.instance.facility_total),
     )
 
 

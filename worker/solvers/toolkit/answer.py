@@ -23,6 +23,8 @@ class Answer:
     warnings: Sequence[Notice] = ()
     estimated: bool = False
     """The objective is not proved to be the plan's own value, so no bound makes it `optimal`."""
+    ranked_by_objective: bool = True
+    """If not, a dearer plan may be the better one, and only the solver can compare two."""
 
 
 def relative_gap(objective: float, bound: float) -> float:
