@@ -27,7 +27,6 @@ def _located(name: str, areas: list[Json]) -> Row:
             "/v1/instances", json={"model": "interval_location", "instance": instance}
         )
         took = time.perf_counter() - began
-    # A few places are unknown or ambiguous, which shows only once all have been looked up.
     outcome = "stored" if answer.status_code == 201 else answer.json()["detail"][:80]
     return [name, outcome, f"{took:.1f} s", verdict(took < _SECONDS)]
 

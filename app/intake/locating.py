@@ -128,6 +128,7 @@ def _question(instance: BaseInstance, missing: Missing, spots: list[Spot]) -> Fa
     offered = "; ".join(map(described, choices))
     if missing.rivals:
         wanted = "state" if len({place.country for place in choices}) == 1 else "country"
+        wanted = "postcode" if wanted == "state" and address.state else wanted
         message = f"{about} may be {offered}. Give its {wanted}, or lat and lon."
     else:
         where = "" if address.country else missing.where

@@ -14,8 +14,8 @@ from app.schemas.tables import Row
 _DOUBTS = {
     "likeliest_town": (
         "assumed_place",
-        "Other large towns have the same name, and these were taken: {}. "
-        "Give the state or the country to be sure.",
+        "Other towns have the same name, and these were taken: {}. "
+        "Give the state, the country or a postcode to be sure.",
     ),
     "postcode_not_town": (
         "postcode_mismatch",

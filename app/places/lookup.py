@@ -6,18 +6,17 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from app.places.candidates import Candidate, candidates_for, kilometers
-from app.places.place import Address, Place, name_of
+from app.places.candidates import candidates_for
+from app.places.namesakes import CLEAR_LEAD
+from app.places.place import Address, Candidate, Place, name_of
 from app.places.postcodes import has_postcodes, zip_codes_like
 from app.places.spelling import folded
 from app.places.territories import country_code
 from app.places.towns import towns_like, towns_named
 from app.schemas.tables import FoundBy
 
-_CLEAR_LEAD = 4  # a town this many times larger than the next of its name is the one meant
-_SAFE_LEAD = 10  # and below this, the next is worth a question if it is a city
+_SAFE_LEAD = 10  # with less of a lead than this, the next is worth a question if it is a city
 _CITY = 50_000
-_SAME_PLACE_KM = 25
 _MOST_ROWS = 2 / 3  # a country that has this share of the rows is tried first for all
 _FAR_FETCHED = 20  # the United States has a Paris, a Rome and a Berlin, all this much too small
 _MOST_CHOICES = 6
@@ -45,8 +44,8 @@ class Missing:
         if not address.city:
             return zip_codes_like(address.postcode) if self.country in ("US", None) else []
         key = folded(address.city.partition(",")[0])
-        same = sorted(towns_named(key).items(), key=lambda town: -town[1])
-        like = [*(town for town, _ in same[:3]), *towns_like(key, self.country)]
+        same = sorted(towns_named(key), reverse=True)
+        like = [*(town.place for town in same[:3]), *towns_like(key, self.country)]
         return list(dict.fromkeys(like))
 
     def lacks_postcodes(self, file: Path | None) -> bool:
@@ -98,7 +97,7 @@ def _home_country(candidates: Mapping[Address, list[Candidate]]) -> str | None:
     if not ranked:
         return None
     (rows, shortfall, country), *others = ranked
-    if any(r == rows and s - shortfall < math.log(_CLEAR_LEAD) for r, s, _ in others):
+    if any(r == rows and s - shortfall < math.log(CLEAR_LEAD) for r, s, _ in others):
         return None
     return country
 
@@ -109,11 +108,15 @@ def _choose(
     if not likely:
         return Missing(address, country, [])
     best = likely[0]
-    rivals = [c for c in likely if kilometers(c.place, best.place) > _SAME_PLACE_KM]
-    if rivals and best.weight < _CLEAR_LEAD * rivals[0].weight:
+    rivals = [c for c in likely if c.place.is_apart(best.place)]
+    if rivals and best.weight < CLEAR_LEAD * rivals[0].weight:
         return Missing(address, country, [best.place, *(rival.place for rival in rivals)])
     if best.place.postcode:
         return Found(best.place, "postcode_not_town" if best.is_disputed else "postcode")
     is_close = rivals and _CITY <= rivals[0].weight > best.weight / _SAFE_LEAD
     is_dwarfed = best.weight < _CITY < every[0].weight / _SAFE_LEAD
-    return Found(best.place, "likeliest_town" if is_close or is_dwarfed else "town")
+    is_outnamed = not best.is_own_name and any(
+        rival.is_own_name and rival.place.country == best.place.country for rival in rivals
+    )
+    in_doubt = best.is_disputed or is_close or is_dwarfed or is_outnamed
+    return Found(best.place, "likeliest_town" if in_doubt else "town")

@@ -6,10 +6,12 @@ import zipfile
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
+from operator import itemgetter
 from pathlib import Path
 from statistics import fmean
 
-from app.places.place import Place
+from app.memory import uncollected
+from app.places.place import US_TERRITORIES, Place
 from app.places.spelling import folded
 
 _US_CODE = re.compile(r"(\d{3,5})(?:[- +]+\d{4})?|(\d{3,5})\d{4}")
@@ -17,7 +19,6 @@ _COUNTRY_PREFIX = re.compile(r"^[A-Z]{1,2}-(?=\d{4,5}$)")
 _NOT_CODE = re.compile(r"[\W_]+")
 _INWARD_PART = {"GB": 3, "CA": 3, "NL": 2, "IE": 4, "MT": 4}
 """The last characters, which GeoNames' usual files leave out for these countries."""
-_US_TERRITORIES = ("PR", "VI", "GU", "AS", "MP")
 
 
 def with_postcode(text: str, file: Path | None) -> list[Place]:
@@ -30,13 +31,13 @@ def with_postcode(text: str, file: Path | None) -> list[Place]:
     }
     if (us := _US_CODE.fullmatch(text)) and (place := _zip_codes().get((us[1] or us[2]).zfill(5))):
         found["US"] = place
-        if place.region in _US_TERRITORIES:
+        if place.region in US_TERRITORIES:
             found[place.region] = place._replace(country=place.region)
     return list(found.values())
 
 
 def has_postcodes(country: str, file: Path | None) -> bool:
-    return country in ("US", *_US_TERRITORIES) or bool(file and country in _from_file(file))
+    return country in ("US", *US_TERRITORIES) or bool(file and country in _from_file(file))
 
 
 def zip_codes_like(text: str) -> list[Place]:
@@ -64,14 +65,29 @@ def _forms(text: str, country: str) -> Iterator[str]:
 
 @cache
 def _zip_codes() -> dict[str, Place]:
+    """One without a position lies in the middle of its town. Military codes have neither."""
+    codes = {place.postcode: place for place in _listed() if place.lat}
+    lacking = [place for place in _listed() if not place.lat]
+    names = {(place.name, place.region) for place in lacking}
+    towns = defaultdict(list)
+    for place in codes.values():
+        if (place.name, place.region) in names:
+            towns[place.name, place.region].append(place)
+    for place in lacking:
+        if town := towns[place.name, place.region]:
+            codes[place.postcode] = _middle(town)._replace(postcode=place.postcode)
+    return codes
+
+
+@cache
+def _listed() -> list[Place]:
     import zipcodes
 
-    places = (
-        Place(z["city"], float(z["lat"]), float(z["long"]), "US", z["state"], 0, z["zip_code"])
-        for z in zipcodes.filter_by()
-        if z["lat"] and float(z["lat"])  # military codes have no position
-    )
-    return {place.postcode: place for place in places}
+    fields = itemgetter("city", "lat", "long", "state", "zip_code")
+    return [
+        Place(town, float(lat or 0), float(lon or 0), "US", state, 0, code)
+        for town, lat, lon, state, code in map(fields, uncollected(zipcodes.filter_by))
+    ]
 
 
 @cache

@@ -10,7 +10,7 @@ from pathlib import Path
 import orjson
 
 from app.places import geonames
-from app.places.place import Place
+from app.places.place import Place, us_states
 from app.places.spelling import folded
 
 _COMMON_NAMES = {
@@ -91,7 +91,7 @@ def _region_codes(country: str) -> dict[str, str]:
 
 def _region_names(country: str) -> dict[str, str]:
     if country == "US":
-        return {code: state["name"] for code, state in geonames.table("us_states").items()}
+        return us_states()
     return _world_region_names().get(country, {})
 
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from app.memory import uncollected
 from app.places import geonames
-from app.places.place import Place
+from app.places.place import Candidate, Place
 from app.places.spelling import fingerprints, folded, spellings
 
 # A town's other names include those that it gave up long ago: Sandusky was once Portland.
@@ -39,20 +39,21 @@ class _Index:
     is_own_name: NDArray[np.bool_]
 
 
-def towns_named(key: str) -> dict[Place, float]:
+def towns_named(key: str) -> list[Candidate]:
     """The towns with this folded name, each with a weight: how likely it is to be meant."""
-    index, weights = _index(), dict[Place, float]()
+    index, towns = _index(), dict[Place, Candidate]()
     for forms in spellings(key):
         wanted = fingerprints(forms)
         starts, ends = index.hashes.searchsorted(wanted), index.hashes.searchsorted(wanted, "right")
         for at in chain.from_iterable(map(range, starts, ends)):
             town = Place(*index.towns[index.owners[at]])
-            share = 1 if index.is_own_name[at] else _OTHER_NAME_WEIGHT
-            weight = max(town.population, _LEAST_POPULATION) * share
-            weights[town] = max(weight, weights.get(town, 0))
-        if weights:
+            is_own = bool(index.is_own_name[at])
+            weight = max(town.population, _LEAST_POPULATION) * (1 if is_own else _OTHER_NAME_WEIGHT)
+            if is_own or town not in towns:
+                towns[town] = Candidate(weight, town, is_own_name=is_own)
+        if towns:
             break
-    return weights
+    return list(towns.values())
 
 
 def towns_like(key: str, country: str | None) -> list[Place]:

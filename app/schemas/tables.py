@@ -78,7 +78,7 @@ class Row(Input):
     found_as: Annotated[Name | None, IF_GIVEN] = None
     """The place that the lookup took. The service fills it in."""
     found_by: Annotated[FoundBy | None, IF_GIVEN] = None
-    """How: `likeliest_town` has a large namesake, and `postcode_not_town` a town elsewhere."""
+    """How: `likeliest_town` has a namesake, and `postcode_not_town` a town elsewhere."""
 
     @field_validator("lat")
     @classmethod

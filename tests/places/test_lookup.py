@@ -1,7 +1,9 @@
 import json
+import random
 import zipfile
 
 import pytest
+import zipcodes
 
 from app.intake.instances import read_instance
 from app.places.nearest import nearest_town
@@ -92,6 +94,50 @@ def test_capitals_are_not_taken_for_their_small_namesakes_in_one_country():
 )
 def test_a_state_or_country_tells_namesakes_apart(place, meant):
     assert found(place) == [meant]
+
+
+@pytest.mark.parametrize(
+    ("city", "state", "lat", "lon", "found_by"),
+    [
+        ("Newtown", "CT", 41.4, -73.3, "town"),  # Hartford's first name
+        ("Milford", "NJ", 40.6, -75.1, "town"),  # and Newark's
+        ("Hillsboro", "AL", 34.6, -87.2, "town"),
+        ("Bronx", "NY", 40.85, -73.9, "town"),
+        ("Whitehall", "PA", 40.65, -75.5, "likeliest_town"),  # another lies near Pittsburgh
+        ("Dale", "IN", 38.2, -87.0, "likeliest_town"),
+    ],
+)
+def test_in_a_us_state_a_name_means_the_town_that_gets_its_mail(city, state, lat, lon, found_by):
+    (row,) = json.loads(stored({"city": city, "state": state}, country="US").json)["customers"]
+    assert (row["lat"], row["lon"]) == pytest.approx((lat, lon), abs=0.1)
+    assert row["found_by"] == found_by
+
+
+def test_no_postal_town_is_refused_or_put_far_from_its_zip_codes():
+    areas = zipcodes.filter_by(zip_code_type="STANDARD", active=True)
+    drawn = random.Random(0).sample([area for area in areas if float(area["lat"])], 3000)
+    record = stored(*({"city": a["city"], "state": a["state"]} for a in drawn), country="US")
+    for area, row in zip(drawn, json.loads(record.json)["customers"], strict=True):
+        own = float(area["lat"]), float(area["long"])
+        assert (row["lat"], row["lon"]) == pytest.approx(own, abs=3 if "AK" in area.values() else 1)
+
+
+def test_a_town_taken_by_another_name_than_its_own_is_a_question_if_one_has_that_name():
+    assert codes(stored("Bopal", country="IN"))["assumed_place"] == "check"
+    assert "assumed_place" not in codes(stored("Bombay", country="IN"))
+
+
+@pytest.mark.parametrize("country", ["US", "PR", None])
+@pytest.mark.parametrize("state", ["PR", "Puerto Rico"])
+def test_a_territory_is_a_state_and_a_country(state, country):
+    (place,) = found({"city": "Caguas", "state": state}, country=country)
+    assert place == "Caguas, Puerto Rico"
+
+
+def test_a_zip_code_without_a_position_lies_in_its_town():
+    (row,) = json.loads(stored({"postcode": "77352"}).json)["customers"]
+    assert row["found_as"] == "77352 Livingston, Texas"
+    assert (row["lat"], row["lon"]) == pytest.approx((30.7, -94.9), abs=0.2)
 
 
 def test_an_ambiguous_town_is_one_fault_whose_choices_mend_all_its_rows():
